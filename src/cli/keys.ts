@@ -1,0 +1,3 @@
+import { Command } from "commander";
+
+export const keysCommand = () => new Command("keys");

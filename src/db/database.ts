@@ -1,0 +1,73 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type pg from "pg";
+import { limits } from "../limits.ts";
+import { connect, createClient } from "./client.ts";
+import { lostRace } from "./failures.ts";
+import type { PrismaClient } from "./generated/client.ts";
+import type { Queryable } from "./sql.ts";
+
+export type Reader = PrismaClient;
+
+export interface Database {
+  readonly url: string;
+  /** Reads on the primary. A statement may take 30 seconds. */
+  readonly primary: Reader;
+  /** Reads that see every write acknowledged so far: on a replica that has them, else the primary. */
+  reader(): Promise<Reader>;
+  /** One transaction with no time limit. It is run again if it loses a race with another. */
+  write<T>(work: (tx: Queryable) => Promise<T>): Promise<T>;
+  /** A connection to the primary outside the pools, for COPY and LISTEN. The caller ends it. */
+  connect(): Promise<pg.Client>;
+  close(): Promise<void>;
+}
+
+/** Who is writing where. `actor` is the name of the API key, if one was used. */
+export interface Writer {
+  db: Database;
+  actor: string | null;
+}
+
+export interface DatabaseOptions {
+  url: string;
+  replicaUrls?: readonly string[] | undefined;
+  /** Connections in each pool: one pool for reads on each server, and one for writes. */
+  poolSize?: number | undefined;
+  /** Called with the text of each statement that goes through Prisma. */
+  onStatement?: ((text: string) => void) | undefined;
+}
+
+const attempts = 8;
+const transactionTimes = { maxWait: 10_000, timeout: 2 ** 31 - 1 };
+
+/** Opens a migrated database. Connections are made when first needed. */
+export function openDatabase({ url, poolSize = 10, onStatement }: DatabaseOptions): Database {
+  const pool = { size: poolSize, onStatement };
+  const primary = createClient(url, { ...pool, statementTimeoutMs: limits.readStatementMs });
+  // A pool of its own, so that writers queueing behind a bulk change cannot starve searches.
+  const writes = createClient(url, { ...pool, statementTimeoutMs: 0 });
+
+  return {
+    url,
+    primary,
+    reader: async () => primary,
+    async write(work) {
+      for (let attempt = 1; ; attempt++) {
+        try {
+          return await writes.$transaction(work, transactionTimes);
+        } catch (error) {
+          if (attempt === attempts || !lostRace(error)) throw error;
+          await sleep(Math.random() * 20 * attempt);
+        }
+      }
+    },
+    connect: () => connect(url),
+    async close() {
+      await Promise.all([primary.$disconnect(), writes.$disconnect()]);
+    },
+  };
+}
+
+/** Runs several reads against one state of the database. */
+export function inSnapshot<T>(reader: Reader, work: (db: Queryable) => Promise<T>): Promise<T> {
+  return reader.$transaction(work, { ...transactionTimes, isolationLevel: "RepeatableRead" });
+}

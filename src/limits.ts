@@ -1,0 +1,22 @@
+/** The stated limits. Past one, the caller gets a quick refusal that names it. */
+export const limits = {
+  /** Tags in one filter, with its segments expanded; also in one list of tags to write. */
+  filterTags: 500,
+  filterDepth: 20,
+  searchWords: 50,
+  /** Values in one list of `where`. */
+  whereValues: 10_000,
+  pageSize: 250,
+  skippedRows: 100_000,
+  selectionIds: 10_000,
+  /** In characters, as is `textLength`. */
+  nameLength: 255,
+  textLength: 1_000,
+  attributesBytes: 64 * 1024,
+  /** Nesting inside a JSON value. */
+  jsonDepth: 32,
+  bodyBytes: 1024 * 1024,
+  importRowBytes: 1024 * 1024,
+  uploadBytes: 2 * 1024 * 1024 * 1024,
+  readStatementMs: 30_000,
+} as const;

@@ -1,0 +1,54 @@
+import { Refusal } from "./errors.ts";
+import { limits } from "./limits.ts";
+
+/** Why PostgreSQL cannot hold this text, or undefined if it can. */
+export function unstorable(text: string): string | undefined {
+  if (text.includes("\0")) return "a NUL character";
+  if (/\p{Surrogate}/u.test(text)) return "half of a surrogate pair, which is not Unicode text";
+  return undefined;
+}
+
+/** Counts characters as people and PostgreSQL do, not UTF-16 units. */
+export function isLongerThan(text: string, characters: number): boolean {
+  return (
+    text.length > characters && (text.length > 2 * characters || [...text].length > characters)
+  );
+}
+
+/** A tag's or segment's name without surrounding or repeated white space. */
+export function tidyName(name: string): string {
+  return name.replace(/[\s\u0085]+/g, " ").trim();
+}
+
+/** The spelling under which a new tag or segment is stored. */
+export function validName(name: string, field?: readonly string[]): string {
+  const tidy = tidyName(name).normalize("NFC");
+  const fault = unstorable(tidy);
+  if (fault) throw new Refusal("INVALID", `A name cannot hold ${fault}.`, field);
+  if (tidy === "") throw new Refusal("INVALID", "A name cannot be blank.", field);
+  if (isLongerThan(tidy, limits.nameLength)) {
+    throw new Refusal("INVALID", `A name has at most ${limits.nameLength} characters.`, field);
+  }
+  return tidy;
+}
+
+/** Users' text for a message: quoted, escaped and cut short. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+}
+
+/** Why PostgreSQL cannot hold some text in this value, or it nests too deeply. */
+export function unstorableValue(
+  value: unknown,
+  depth: number = limits.jsonDepth,
+): string | undefined {
+  if (typeof value === "string") return unstorable(value);
+  if (typeof value === "number" && !Number.isFinite(value)) return "a number too large for JSON";
+  if (typeof value !== "object" || value === null) return undefined;
+  if (depth === 0) return `values nested more than ${limits.jsonDepth} deep`;
+  for (const [key, item] of Object.entries(value)) {
+    const fault = unstorable(key) ?? unstorableValue(item, depth - 1);
+    if (fault) return fault;
+  }
+  return undefined;
+}
