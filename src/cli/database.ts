@@ -1,7 +1,11 @@
+import { constants } from "node:os";
 import type { Command } from "commander";
 import { type Database, openDatabase } from "../db/database.ts";
+import { startEmbedded } from "../db/embedded/index.ts";
 import { migrate } from "../db/migrate.ts";
-import { Refusal } from "../errors.ts";
+
+const defaultFolder = ".tagsieve";
+const demoFolder = ".tagsieve-demo";
 
 export interface OpenOptions {
   /** Use the demo's own folder, unless a database was named. */
@@ -10,19 +14,81 @@ export interface OpenOptions {
   poolSize?: number;
 }
 
+export interface Place {
+  /** Whether the command line or the environment chose the database. */
+  named: boolean;
+  /** The data folder, if the database is the embedded one. */
+  folder?: string;
+}
+
 /** Runs `work` on the migrated database that the command line or the environment names. */
-export async function withDatabase<T>(
-  _command: Command,
-  work: (db: Database, place: { named: boolean }) => Promise<T>,
+export function withDatabase<T>(
+  command: Command,
+  work: (db: Database, place: Place) => Promise<T>,
   options: OpenOptions = {},
 ): Promise<T> {
-  const url = process.env.DATABASE_URL;
-  if (!url) throw new Refusal("INVALID", "Set DATABASE_URL.");
-  await migrate(url);
-  const db = openDatabase({ url, ...options });
+  return withDatabaseUrl(
+    command,
+    async (url, place) => {
+      await migrate(url);
+      const db = openDatabase({ url, ...options });
+      try {
+        return await work(db, place);
+      } finally {
+        await db.close();
+      }
+    },
+    options,
+  );
+}
+
+/** The same, but leaves migrating and connecting to `work`. */
+export async function withDatabaseUrl<T>(
+  command: Command,
+  work: (url: string, place: Place) => Promise<T>,
+  { demo }: OpenOptions = {},
+): Promise<T> {
+  const { data } = command.optsWithGlobals<{ data?: string }>();
+  if (data === "") command.error("error: option '--data <dir>' needs a folder");
+  const { DATABASE_URL, TAGSIEVE_DATA } = process.env;
+  if (!data && DATABASE_URL) return work(DATABASE_URL, { named: true });
+
+  const named = data || TAGSIEVE_DATA;
+  const folder = named || (demo ? demoFolder : defaultFolder);
+  const starting = startEmbedded(folder, {
+    onCreate: (path) => console.error(`Creating a database in ${path}`),
+  });
+  const forget = beforeSignalEnds(async () => (await starting).release());
   try {
-    return await work(db, { named: true });
+    const embedded = await starting;
+    return await work(embedded.url, { named: Boolean(named), folder }).finally(embedded.release);
   } finally {
-    await db.close();
+    await forget();
   }
+}
+
+const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+// Libraries that only tidy up on a signal, and have registered by now.
+const bystanders = new Set(signals.flatMap((signal) => process.listeners(signal)));
+
+/**
+ * Runs `cleanUp` before a signal ends the process, unless the command listens for that signal to
+ * end in its own time. A second signal does not wait. Returns the way to call this off.
+ */
+function beforeSignalEnds(cleanUp: () => Promise<void>): () => Promise<void> {
+  let ending: Promise<void> | undefined;
+  function onSignal(signal: NodeJS.Signals): void {
+    const listeners = process.listeners(signal);
+    if (listeners.some((other) => other !== onSignal && !bystanders.has(other))) return;
+    const exit = () => process.exit(128 + constants.signals[signal]);
+    if (ending) exit();
+    ending = cleanUp().then(exit, exit);
+  }
+  // First in line, where a listener added with `once` can still be seen.
+  for (const signal of signals) process.prependListener(signal, onSignal);
+  return async () => {
+    // Stopping the database fails the work in hand, which is not worth reporting.
+    await ending;
+    for (const signal of signals) process.off(signal, onSignal);
+  };
 }

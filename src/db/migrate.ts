@@ -1,8 +1,9 @@
 import { createHash, randomUUID } from "node:crypto";
 import { readdir, readFile } from "node:fs/promises";
-import type pg from "pg";
+import pg from "pg";
 import { Refusal } from "../errors.ts";
-import { connect } from "./client.ts";
+import { isUnreachable } from "./failures.ts";
+import { connectChecked } from "./first-contact.ts";
 import { lockSpaces } from "./locks.ts";
 
 const folder = new URL("../../prisma/migrations/", import.meta.url);
@@ -19,12 +20,15 @@ export async function listMigrations(): Promise<string[]> {
   return entries.flatMap((entry) => (entry.isDirectory() ? [entry.name] : [])).sort();
 }
 
+export function readMigration(name: string): Promise<string> {
+  return readFile(new URL(`${name}/migration.sql`, folder), "utf8");
+}
+
 /** Applies the missing migrations, all or none, and returns their names. */
 export async function migrate(url: string): Promise<string[]> {
-  const client = await connect(url);
+  const client = await connectChecked(url);
   try {
-    await checkServer(client);
-    await client.query("BEGIN");
+    await client.query("BEGIN; SET LOCAL statement_timeout = 0");
     const applied = await applyMigrations(client, await listMigrations());
     await client.query("COMMIT");
     return applied;
@@ -33,15 +37,29 @@ export async function migrate(url: string): Promise<string[]> {
   }
 }
 
-/** Brings the database up to `names`, inside the caller's transaction. */
-export async function applyMigrations(client: pg.Client, names: string[]): Promise<string[]> {
+/** Makes other commands wait at their start, until the caller's transaction ends. */
+export async function lockMigrations(client: pg.Client): Promise<void> {
   await client.query("SELECT pg_advisory_xact_lock($1, 0)", [lockSpaces.migration]);
-  await client.query(createLedger);
-  const ledger = await client.query<{ name: string }>(
+}
+
+/** The names in the ledger, oldest first. None for a database that tagsieve has not touched. */
+export async function appliedMigrations(client: pg.Client): Promise<string[]> {
+  // Not to_regclass, whose cache can miss a ledger that was made while waiting for the lock.
+  const ledger = await client.query(
+    "SELECT FROM pg_tables WHERE schemaname = current_schema() AND tablename = '_prisma_migrations'",
+  );
+  if (ledger.rowCount === 0) return [];
+  const { rows } = await client.query<{ name: string }>(
     `SELECT migration_name AS name FROM _prisma_migrations
      WHERE finished_at IS NOT NULL AND rolled_back_at IS NULL`,
   );
-  const done = ledger.rows.map((row) => row.name);
+  return rows.map((row) => row.name).sort();
+}
+
+/** Brings the database up to `names`, inside the caller's transaction. */
+export async function applyMigrations(client: pg.Client, names: string[]): Promise<string[]> {
+  await lockMigrations(client);
+  const done = await explained("read the ledger of migrations", () => appliedMigrations(client));
   const unknown = done.find((name) => !names.includes(name));
   if (unknown) {
     throw new Refusal(
@@ -53,8 +71,11 @@ export async function applyMigrations(client: pg.Client, names: string[]): Promi
 
   const missing = names.filter((name) => !done.includes(name));
   for (const name of missing) {
-    const script = await readFile(new URL(`${name}/migration.sql`, folder), "utf8");
-    await client.query(script);
+    const script = await readMigration(name);
+    await explained(`apply the migration ${name}`, async () => {
+      await client.query(createLedger);
+      await client.query(script);
+    });
     await client.query(
       `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
        VALUES ($1, $2, $3, clock_timestamp(), 1)`,
@@ -64,17 +85,20 @@ export async function applyMigrations(client: pg.Client, names: string[]): Promi
   return missing;
 }
 
-async function checkServer(client: pg.Client): Promise<void> {
-  const { rows } = await client.query<{ version: number; encoding: string; icu: boolean }>(
-    `SELECT current_setting('server_version_num')::int / 10000 AS version,
-            current_setting('server_encoding') AS encoding,
-            EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu') AS icu`,
-  );
-  for (const { version, encoding, icu } of rows) {
-    const lack =
-      (version < 15 && `PostgreSQL 15 or later, but the server is ${version}`) ||
-      (encoding !== "UTF8" && `a UTF8 database, but this one is ${encoding}`) ||
-      (!icu && "a PostgreSQL built with ICU, but this server has none");
-    if (lack) throw new Refusal("UNAVAILABLE", `tagsieve needs ${lack}.`);
+const advice: Record<string, string> = {
+  "42501": " The user must own the database.",
+  "42P07": " Give tagsieve a database of its own.",
+  "25006": " The URL must name the primary, not a replica.",
+};
+
+async function explained<T>(task: string, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof pg.DatabaseError) || isUnreachable(error)) throw error;
+    throw new Refusal(
+      "UNAVAILABLE",
+      `Could not ${task}: ${error.message}.${advice[error.code ?? ""] ?? ""} Nothing was changed.`,
+    );
   }
 }

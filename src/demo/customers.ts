@@ -1,0 +1,107 @@
+import { type Country, companyWords, countries, names } from "./names.ts";
+import { createRandom, type Random } from "./random.ts";
+
+const day = 86_400_000;
+const historyDays = 5 * 365;
+const byWeight = countries.flatMap((country) => Array<Country>(country.weight).fill(country));
+const languages = Object.values(names);
+const domains = ["example.com", "example.org", "example.net", "mail.example", "post.example"];
+const sources = ["website", "search ad", "referral", "social", "trade show"];
+const interests = ["running", "cycling", "hiking", "camping", "yoga", "swimming", "skiing"];
+
+export type DemoCustomer = ReturnType<typeof invent>;
+
+/** An endless run of made-up customers: always the same ones, with dates leading up to `now`. */
+export function demoCustomers(now: Date): () => DemoCustomer {
+  const random = createRandom(20_240_229);
+  const uses = new Map<string, number>();
+  const unique = (mailbox: string, domain: string) => {
+    const count = (uses.get(`${mailbox}@${domain}`) ?? 0) + 1;
+    uses.set(`${mailbox}@${domain}`, count);
+    return `${mailbox}${count > 1 ? count : ""}@${domain}`;
+  };
+  let serial = 100_000;
+  return () => ({ ...invent(random, now, unique), external_id: `C-${++serial}` });
+}
+
+function invent(random: Random, now: Date, unique: (mailbox: string, domain: string) => string) {
+  const { fraction, chance, pick } = random;
+  const country = byWeight[Math.floor(fraction() * byWeight.length)] as Country;
+  const language = chance(0.8) ? country.names : pick(languages);
+  const [first, last] = [pick(language.first), pick(language.last)];
+  const firm = chance(0.3) ? `${pick(companyWords.first)} ${pick(companyWords.second)}` : null;
+  const mailbox = pick([`${plain(first)}.`, plain(first).slice(0, 1), `${plain(first)}_`]);
+  const email = unique(mailbox + plain(last), firm ? `${plain(firm)}.example` : pick(domains));
+
+  // Most of what follows hangs on how keen the customer is, which is what correlates the tags.
+  const keenness = fraction();
+  const age = fraction() ** 1.3 * historyDays;
+  const idle = age * fraction() ** (1 + 4 * keenness);
+  const orders = Math.floor(keenness ** 2 * (2 + age / 45) * (0.4 + fraction()));
+  const spent = Math.round(orders * (25 + fraction() * (firm ? 220 : 90)));
+  const source = pick(sources);
+  const habits = { keenness, age, idle, orders, spent, business: firm !== null };
+
+  return {
+    email,
+    external_id: "",
+    first_name: first,
+    last_name: last,
+    company: firm && `${firm} ${country.companyForm}`,
+    phone: chance(0.7) ? country.phone.replace(/#/g, () => `${Math.floor(fraction() * 10)}`) : null,
+    attributes: { city: pick(country.cities), source, orders, spent },
+    created_at: new Date(now.getTime() - age * day),
+    updated_at: new Date(now.getTime() - idle * day),
+    tags: [country.tag, ...tagsFor(random, habits)],
+  };
+}
+
+interface Habits {
+  keenness: number;
+  /** Days since signing up, and since last being seen. */
+  age: number;
+  idle: number;
+  orders: number;
+  spent: number;
+  business: boolean;
+}
+
+function tagsFor({ chance, pick }: Random, habits: Habits): string[] {
+  const { keenness, age, idle, orders, spent, business } = habits;
+  const churned = orders > 0 && idle > 270 && chance(0.85);
+  const vip = chance(spent > 1_200 ? 0.85 : spent > 500 ? 0.25 : 0.005);
+  const newsletter = chance(0.3 + 0.55 * keenness);
+  const unsubscribed = chance(churned ? 0.4 : newsletter ? 0.12 - 0.08 * keenness : 0.04);
+  const reachable = newsletter && !unsubscribed;
+  const campaignA = reachable && chance(0.3);
+  const bargains = orders > 0 && chance(0.35);
+  const held = {
+    vip,
+    newsletter,
+    unsubscribed,
+    churned,
+    lead: orders === 0,
+    new: age < 30,
+    "repeat buyer": orders > 1,
+    business,
+    wholesale: business && chance(spent > 1_000 ? 0.5 : 0.05),
+    "campaign-a": campaignA,
+    "campaign-b": reachable && !campaignA && chance(0.4),
+    "spring sale": orders > 0 && chance(bargains ? 0.6 : 0.12),
+    "black friday": orders > 0 && chance(bargains ? 0.75 : 0.15),
+    "abandoned cart": !churned && chance(0.12),
+    "mobile app": chance(0.1 + 0.4 * keenness),
+    "sms opt-in": !unsubscribed && chance(newsletter ? 0.25 : 0.05),
+    webinar: chance(business ? 0.15 : 0.01),
+    "beta tester": chance(vip ? 0.04 : 0.002),
+    "open ticket": chance(orders > 0 ? 0.02 : 0.003),
+    bounced: chance(churned ? 0.08 : 0.01),
+  };
+  const likes = [0.8, 0.6, 0.3].flatMap((odds) => (chance(odds * keenness) ? pick(interests) : []));
+  return [...Object.entries(held).flatMap(([tag, has]) => (has ? tag : [])), ...new Set(likes)];
+}
+
+function plain(name: string): string {
+  const lower = name.toLowerCase().replace("ß", "ss").replace("ł", "l");
+  return lower.normalize("NFD").replace(/[^a-z]/g, "");
+}

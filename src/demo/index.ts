@@ -1,0 +1,75 @@
+import type pg from "pg";
+import type { Database } from "../db/database.ts";
+import { fillTables } from "../db/fill.ts";
+import { lockBulkSql } from "../db/locks.ts";
+import { type DemoCustomer, demoCustomers } from "./customers.ts";
+
+const batchSize = 10_000;
+
+export interface DemoOptions {
+  count?: number;
+  /** Called with the number of customers written so far, from none to all. */
+  onProgress?: (done: number, total: number) => void;
+}
+
+/**
+ * Fills a database that has no customers with made-up ones, all or none.
+ * Returns how many it added: none if there were customers already, even in the trash.
+ */
+export async function seedDemo(
+  db: Database,
+  { count = 100_000, onProgress }: DemoOptions = {},
+): Promise<number> {
+  const client = await db.connect();
+  try {
+    if (await hasCustomers(client)) return 0;
+    await client.query(`BEGIN; ${lockBulkSql}; LOCK TABLE tags, customers, customer_tags`);
+    if (await hasCustomers(client)) return 0;
+
+    const next = demoCustomers(new Date());
+    await fillTables(client, ["customers", "customer_tags"], async () => {
+      for (let done = 0; done < count; done += batchSize) {
+        onProgress?.(done, count);
+        await insert(client, Array.from({ length: Math.min(batchSize, count - done) }, next));
+      }
+    });
+    await client.query("COMMIT");
+    await client.query(
+      "VACUUM (ANALYZE) customers, tags, customer_tags, tag_bitmaps, time_bitmaps",
+    );
+    onProgress?.(count, count);
+    return count;
+  } finally {
+    await client.end();
+  }
+}
+
+async function hasCustomers(client: pg.Client): Promise<boolean> {
+  return (await client.query("SELECT FROM customers LIMIT 1")).rowCount === 1;
+}
+
+async function insert(client: pg.Client, customers: DemoCustomer[]): Promise<void> {
+  await client.query(
+    `/* demo tags */ INSERT INTO tags (name)
+     SELECT name FROM unnest($1::text[]) given (name)
+     WHERE NOT EXISTS (SELECT FROM tags WHERE key = name_key(given.name)) ON CONFLICT DO NOTHING`,
+    [[...new Set(customers.flatMap((customer) => customer.tags))]],
+  );
+  await client.query(
+    `/* demo customers */ WITH given AS (
+       SELECT nextval(pg_get_serial_sequence('customers', 'id')) AS id, *
+       FROM json_to_recordset($1) AS (
+         email text, external_id text, first_name text, last_name text, company text, phone text,
+         attributes jsonb, created_at timestamptz, updated_at timestamptz, tags text[])
+     ), added AS (
+       INSERT INTO customers (id, email, external_id, first_name, last_name, company, phone,
+                              attributes, created_at, updated_at)
+       SELECT id, email, external_id, first_name, last_name, company, phone,
+              attributes, created_at, updated_at FROM given
+     )
+     INSERT INTO customer_tags (customer_id, tag_id, tagged_at)
+     SELECT given.id, tags.id, given.updated_at
+     FROM given, unnest(given.tags) held (key) JOIN tags ON tags.key = held.key COLLATE "C"`,
+    [JSON.stringify(customers)],
+  );
+}

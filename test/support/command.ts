@@ -1,0 +1,90 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+
+const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+const tsx = pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href;
+const ownSetting = /^(DATABASE_|TAGSIEVE_|PORT$|HOST$)/;
+
+interface Options {
+  /** Added to the environment, which holds none of the user's own tagsieve settings. */
+  env?: Record<string, string | undefined>;
+  input?: string | Uint8Array;
+  cwd?: string;
+}
+
+/**
+ * Starts the command from source as one process, so that a signal reaches it directly.
+ * `output` grows as it prints; `done` gives `{ status, signal, stdout, stderr }`.
+ */
+export function spawnCommand(args: string[], { env, cwd }: Options = {}) {
+  const inherited = Object.entries(process.env).filter(([name]) => !ownSetting.test(name));
+  // A test that names no database must not land in the checkout's own .tagsieve.
+  const scratch = join(process.env.TEST_SCRATCH ?? tmpdir(), `tagsieve-${process.pid}`);
+  const child = spawn(process.execPath, ["--import", tsx, inProject("src/cli/main.ts"), ...args], {
+    cwd,
+    env: {
+      ...Object.fromEntries(inherited),
+      TSX_TSCONFIG_PATH: inProject("tsconfig.json"),
+      TAGSIEVE_DATA: cwd ? undefined : scratch,
+      ...env,
+    },
+  });
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"] as const) {
+    child[name].setEncoding("utf8").on("data", (text) => {
+      output[name] += text;
+    });
+  }
+  // A command may end without reading its input.
+  child.stdin.on("error", () => {});
+  const kill = () => child.kill();
+  process.on("exit", kill).setMaxListeners(100);
+  const done = once(child, "close").then(([status, signal]) => {
+    process.off("exit", kill);
+    return { status, signal, ...output };
+  });
+  return { process: child, output, done };
+}
+
+/** Runs the command to its end. */
+export async function runCommand(args: string[], options: Options = {}) {
+  const command = spawnCommand(args, options);
+  command.process.stdin.end(options.input);
+  const { status, stdout, stderr } = await command.done;
+  return { status, stdout, stderr };
+}
+
+/**
+ * Runs `serve` with `args`, on a free port unless one is named, and waits until it is ready.
+ * `url` is the address that it printed, ending in /graphql. `stop` gives what `done` gives.
+ */
+export async function startServer(args: string[] = [], options: Options = {}) {
+  const command = spawnCommand(args.includes("serve") ? args : ["serve", ...args], {
+    ...options,
+    env: { PORT: "0", ...options.env },
+  });
+  const url = await new Promise<string>((resolve, reject) => {
+    command.process.stdout.on("data", function look() {
+      const address = /http:\/\/\S+\/graphql/.exec(command.output.stdout);
+      if (!address) return;
+      command.process.stdout.off("data", look);
+      resolve(address[0]);
+    });
+    command.done.then(
+      ({ status, stderr }) => reject(new Error(`serve ended with status ${status}: ${stderr}`)),
+      reject,
+    );
+  });
+  return {
+    ...command,
+    url,
+    stop(signal: NodeJS.Signals = "SIGTERM") {
+      command.process.kill(signal);
+      return command.done;
+    },
+  };
+}
