@@ -1,6 +1,6 @@
 import { type ServerResponse, STATUS_CODES } from "node:http";
 import { asRefusal } from "../db/failures.ts";
-import type { RefusalCode } from "../errors.ts";
+import { Refusal, type RefusalCode } from "../errors.ts";
 
 export const statusOf: Record<RefusalCode, number> = {
   BAD_USER_INPUT: 400,
@@ -18,6 +18,16 @@ export const statusOf: Record<RefusalCode, number> = {
   UNAVAILABLE: 503,
 };
 
+/** A mistake for which HTTP has a status of its own, such as 405 or 415. */
+export class HttpRefusal extends Refusal {
+  readonly status: number;
+
+  constructor(status: number, message: string) {
+    super("BAD_USER_INPUT", message);
+    this.status = status;
+  }
+}
+
 /** All that a caller learns of a fault. The request id leads to the rest, in the log. */
 export const fault = { code: "INTERNAL_SERVER_ERROR", message: "Unexpected error." } as const;
 
@@ -34,18 +44,26 @@ export function sendProblem(response: ServerResponse, problem: Problem): void {
   sendJson(response, problem.status, body, "application/problem+json");
 }
 
-/** Answers for a thrown error: a refusal as it is, and anything else masked. */
+/** Answers for a thrown error as problem+json: a refusal as it is, and anything else masked. */
 export function sendFailure(response: ServerResponse, error: unknown): void {
-  if (response.headersSent) {
-    // Too late for a status. A broken connection keeps half an export from passing as whole.
+  const problem = prepareFailure(response, error);
+  if (problem) sendProblem(response, problem);
+}
+
+/** Sets the headers that go with an error and describes it, unless it is too late to answer. */
+export function prepareFailure(response: ServerResponse, error: unknown): Problem | undefined {
+  if (response.headersSent || response.destroyed) {
+    // A broken connection keeps half an export from passing as whole.
     if (!response.writableEnded) response.destroy();
-    return;
+    return undefined;
   }
   response.removeHeader("content-disposition");
   const refusal = asRefusal(error);
-  const { code, message } = refusal ?? fault;
-  const status = refusal ? statusOf[refusal.code] : 500;
-  sendProblem(response, { status, code, detail: message, field: refusal?.field });
+  if (!refusal) return { status: 500, code: fault.code, detail: fault.message };
+  const status = refusal instanceof HttpRefusal ? refusal.status : statusOf[refusal.code];
+  if (status === 401) response.setHeader("www-authenticate", 'Bearer realm="tagsieve"');
+  if (status === 503) response.setHeader("retry-after", 1);
+  return { status, code: refusal.code, detail: refusal.message, field: refusal.field };
 }
 
 export function sendJson(

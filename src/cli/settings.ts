@@ -1,0 +1,71 @@
+import type { Command } from "commander";
+import { z } from "zod";
+import { Refusal } from "../errors.ts";
+import { checkSetting, rules, wholeNumber } from "../server/settings.ts";
+
+const hostError = "a host name or an IP address";
+const hostRule = z
+  .string()
+  .regex(/^[\w.:%[\]-]+$/, { error: hostError })
+  .default("127.0.0.1");
+const portRule = wholeNumber(0, 65_535).default(4_000);
+
+/** What `serve` reads from its flags and the environment. A bad value is wrong usage. */
+export function serveSettings(command: Command) {
+  const flags = command.opts<{ port?: string; host?: string }>();
+  const flagOrVariable = (flag: "port" | "host", name: string) =>
+    flags[flag] === undefined ? variable(name) : { name: `--${flag}`, text: flags[flag] };
+  return asUsage(command, () => ({
+    port: number(flagOrVariable("port", "PORT"), portRule),
+    host: word(flagOrVariable("host", "HOST"), hostRule),
+    logLevel: word(variable("TAGSIEVE_LOG_LEVEL"), rules.logLevel.default("info")),
+    shutdownSeconds: number(
+      variable("TAGSIEVE_SHUTDOWN_SECONDS"),
+      wholeNumber(1, 86_400).default(30),
+    ),
+    app: {
+      corsOrigins: list(variable("TAGSIEVE_CORS_ORIGINS"), rules.corsOrigins),
+      rateLimit: number(variable("TAGSIEVE_RATE_LIMIT"), rules.rateLimit),
+      maxInFlight: number(variable("TAGSIEVE_MAX_IN_FLIGHT"), rules.maxInFlight),
+    },
+    database: {
+      poolSize: number(variable("TAGSIEVE_POOL_SIZE"), rules.poolSize),
+      replicaUrls: list(variable("DATABASE_REPLICA_URLS"), rules.replicaUrls),
+    },
+  }));
+}
+
+export type ServeSettings = ReturnType<typeof serveSettings>;
+
+/** Runs `read`, and ends the command with status 2 if it refuses. */
+function asUsage<T>(command: Command, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    return command.error(`tagsieve: ${error.message}`);
+  }
+}
+
+interface Given {
+  name: string;
+  text: string | undefined;
+}
+
+/** An empty variable counts as unset, as env files and container definitions expect. */
+function variable(name: string): Given {
+  return { name, text: process.env[name]?.trim() || undefined };
+}
+
+function word<T>({ name, text }: Given, rule: z.ZodType<T>): T {
+  return checkSetting(name, rule, text);
+}
+
+function number<T>({ name, text }: Given, rule: z.ZodType<T>): T {
+  return checkSetting(name, rule, /^\d+$/.test(text ?? "") ? Number(text) : text);
+}
+
+function list<T>({ name, text }: Given, rule: z.ZodType<T>): T {
+  const items = text?.split(",").map((item) => item.trim());
+  return checkSetting(name, rule, items?.filter(Boolean));
+}

@@ -1,0 +1,49 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { openDatabase } from "./db/database.ts";
+import { migrate } from "./db/migrate.ts";
+import { createApp } from "./server/app.ts";
+import { createLog } from "./server/log.ts";
+import { checkSetting, type LogLevel, rules, type ServerSettings } from "./server/settings.ts";
+
+export interface TagsieveOptions extends ServerSettings {
+  /** A PostgreSQL 15+ database, such as `postgres://user:password@host/name`. */
+  databaseUrl: string;
+  /** Read replicas of it. */
+  replicaUrls?: readonly string[] | undefined;
+  /** Connections in each pool. 10 by default. */
+  poolSize?: number | undefined;
+  /** Of the JSON lines on stderr. `warn` by default; `info` adds a line for each request. */
+  logLevel?: LogLevel | undefined;
+  /** Called with each error that the caller saw masked. Its message may quote customer data. */
+  onError?: ((error: unknown, requestId: string) => void) | undefined;
+}
+
+export interface Tagsieve {
+  /** Answers one request, by the path in `request.url`: `/graphql`, `/export` and so on. */
+  handle(request: IncomingMessage, response: ServerResponse): void;
+  /** Ends subscriptions, waits for the other requests, and closes the database connections. */
+  close(): Promise<void>;
+}
+
+/** Migrates the database and gives the whole HTTP API as a handler for a server of your own. */
+export async function createTagsieve(options: TagsieveOptions): Promise<Tagsieve> {
+  const url = checkSetting("databaseUrl", rules.databaseUrl, options.databaseUrl);
+  const log = createLog(checkSetting("logLevel", rules.logLevel, options.logLevel ?? "warn"));
+  // Neither of these connects yet, so every option is checked before the database is touched.
+  const db = openDatabase({
+    url,
+    replicaUrls: checkSetting("replicaUrls", rules.replicaUrls, options.replicaUrls),
+    poolSize: checkSetting("poolSize", rules.poolSize, options.poolSize),
+  });
+  const app = createApp({ ...options, db, log });
+  await migrate(url);
+
+  let closing: Promise<void> | undefined;
+  return {
+    handle: app.handle,
+    close() {
+      closing ??= app.close().finally(() => db.close());
+      return closing;
+    },
+  };
+}

@@ -1,0 +1,100 @@
+import {
+  type FieldNode,
+  type GraphQLCompositeType,
+  type GraphQLSchema,
+  getNamedType,
+  getNullableType,
+  isCompositeType,
+  isListType,
+  Kind,
+  type OperationDefinitionNode,
+  type SelectionSetNode,
+  valueFromASTUntyped,
+} from "graphql";
+import { limits } from "../../limits.ts";
+import type { Fragments } from "./document.ts";
+
+/** A value in the answer costs 1. These cost more, because each makes the database work. */
+const rootFieldCost = 500;
+const fieldCosts = new Map([
+  ["CustomerConnection.tagCounts", 2_000],
+  ["CustomerConnection.checksum", 2_000],
+  ["Segment.customerCount", 100],
+]);
+
+/** The lengths assumed where the caller gives none. */
+const usualLength = { page: 25, list: 10, introspection: 5 };
+
+export interface Costing {
+  schema: GraphQLSchema;
+  operation: OperationDefinitionNode;
+  fragments: Fragments;
+  /** As sent. One of the wrong type counts as absent, and fails before anything runs. */
+  variables: Readonly<Record<string, unknown>> | null | undefined;
+}
+
+/** Roughly how many values a valid operation may return. */
+export function costOf({ schema, operation, fragments, variables: sent }: Costing): number {
+  const root = schema.getRootType(operation.operation);
+  const variables: Record<string, unknown> = Object.create(null);
+  for (const { variable, defaultValue } of operation.variableDefinitions ?? []) {
+    const name = variable.name.value;
+    variables[name] =
+      sent && Object.hasOwn(sent, name)
+        ? sent[name]
+        : defaultValue && valueFromASTUntyped(defaultValue);
+  }
+
+  /** `pageSize` is the length of the lists in a connection. */
+  function ofSet(set: SelectionSetNode, parent: GraphQLCompositeType, pageSize: number): number {
+    let cost = 0;
+    for (const node of set.selections) {
+      if (node.kind === Kind.FIELD) {
+        cost += ofField(node, parent, pageSize);
+        continue;
+      }
+      const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value);
+      const type = fragment?.typeCondition && schema.getType(fragment.typeCondition.name.value);
+      if (fragment) {
+        cost += ofSet(fragment.selectionSet, isCompositeType(type) ? type : parent, pageSize);
+      }
+    }
+    return cost;
+  }
+
+  function ofField(node: FieldNode, parent: GraphQLCompositeType, pageSize: number): number {
+    const name = node.name.value;
+    const own = parent === root ? rootFieldCost : (fieldCosts.get(`${parent.name}.${name}`) ?? 1);
+    const type = node.selectionSet && typeOfField(schema, parent, name);
+    const named = type && getNamedType(type);
+    if (!node.selectionSet || !isCompositeType(named)) return own;
+
+    const asked = askedSize(node, variables);
+    const each = ofSet(node.selectionSet, named, asked ?? usualLength.page);
+    if (!isListType(getNullableType(type))) return own + each;
+    if (name === "nodes" || name === "edges") return own + pageSize * each;
+    const usual = parent.name.startsWith("__") ? usualLength.introspection : usualLength.list;
+    return own + (asked ?? usual) * each;
+  }
+
+  return root ? ofSet(operation.selectionSet, root, usualLength.page) : 0;
+}
+
+function typeOfField(schema: GraphQLSchema, parent: GraphQLCompositeType, name: string) {
+  if (name === "__schema") return schema.getType("__Schema");
+  if (name === "__type") return schema.getType("__Type");
+  return "getFields" in parent ? parent.getFields()[name]?.type : undefined;
+}
+
+/** The largest size among a field's arguments, as it would be served. */
+function askedSize(field: FieldNode, variables: Record<string, unknown>): number | undefined {
+  const sizes = (field.arguments ?? [])
+    .map(({ name, value }) => {
+      if (!["first", "last", "page", "tags"].includes(name.value)) return undefined;
+      const given = valueFromASTUntyped(value, variables);
+      if (Array.isArray(given)) return given.length;
+      return name.value === "page" ? (given as { size?: unknown } | undefined)?.size : given;
+    })
+    .filter((size) => typeof size === "number");
+  return sizes.length === 0 ? undefined : Math.min(Math.max(0, ...sizes), limits.pageSize);
+}

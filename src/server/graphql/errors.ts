@@ -1,0 +1,53 @@
+import type { ServerResponse } from "node:http";
+import { GraphQLError } from "graphql";
+import { asRefusal } from "../../db/failures.ts";
+import { isUserErrorCode, type Refusal } from "../../errors.ts";
+import { fault, prepareFailure, sendJson } from "../problem.ts";
+
+/** Answers in GraphQL's shape for an error that came before any operation ran. */
+export function sendGraphqlFailure(response: ServerResponse, error: unknown): void {
+  const problem = prepareFailure(response, error);
+  if (!problem) return;
+  const errors = [{ message: problem.detail, extensions: { code: problem.code } }];
+  const modern = "application/graphql-response+json";
+  const type = response.req.headers.accept?.includes(modern) ? modern : "application/json";
+  sendJson(response, problem.status, { errors }, `${type}; charset=utf-8`);
+}
+
+/** The error as the caller may see it. A fault is masked, and passed to `onFault`. */
+export function presentError(error: unknown, onFault: (cause: unknown) => void): GraphQLError {
+  const outer = error instanceof GraphQLError ? error : undefined;
+  let cause = error;
+  while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;
+  const restate = (message: string, extensions: Record<string, unknown>) =>
+    new GraphQLError(message, {
+      nodes: outer?.nodes,
+      source: outer?.source,
+      positions: outer?.positions,
+      path: outer?.path,
+      extensions: { ...outer?.extensions, ...extensions },
+    });
+
+  const refusal = asRefusal(cause);
+  if (refusal) {
+    const code = isUserErrorCode(refusal.code) ? "BAD_USER_INPUT" : refusal.code;
+    const http = outer?.path ? undefined : httpFor(refusal);
+    // An outer message adds which variable was at fault.
+    const message = outer && !outer.path ? outer.message : refusal.message;
+    return restate(message, { code, field: refusal.field, http });
+  }
+  // Within a field, only an error that points into the document is about the request: the others
+  // are about a value that a resolver returned.
+  if (outer && cause instanceof GraphQLError && (!outer.path || cause.nodes)) {
+    return restate(outer.message, { code: outer.extensions.code ?? "BAD_USER_INPUT" });
+  }
+  onFault(cause);
+  return restate(fault.message, { code: fault.code, unexpected: true });
+}
+
+/** Yoga's way to set the status. With `spec`, a client of plain application/json gets 200. */
+function httpFor({ code }: Refusal) {
+  if (code === "FORBIDDEN") return { status: 403 };
+  if (code === "UNAVAILABLE") return { status: 503, headers: { "retry-after": "1" } };
+  return { status: 400, spec: true };
+}

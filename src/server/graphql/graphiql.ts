@@ -1,0 +1,73 @@
+import { createHash } from "node:crypto";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { promisify } from "node:util";
+import { gzip } from "node:zlib";
+
+export const exampleQuery = `# Customers with all of these tags, any of those, and none of the others.
+# Run it with Ctrl-Enter. Ctrl-Space lists what can be typed.
+#
+# Once the server has API keys, put {"Authorization": "Bearer KEY"}
+# under Headers below, then re-fetch the schema (bottom left).
+query Audience {
+  customers(
+    filter: {
+      all: ["vip", "newsletter"]
+      any: ["uk", "ie"]
+      none: ["unsubscribed", "churned"]
+    }
+    first: 10
+  ) {
+    totalCount
+    unknownTags
+    nodes {
+      firstName
+      lastName
+      email
+      tags {
+        name
+      }
+    }
+  }
+}
+`;
+
+export function wantsGraphiql({ method, headers }: IncomingMessage): boolean {
+  return (method === "GET" || method === "HEAD") && /text\/html/.test(headers.accept ?? "");
+}
+
+/** Made on first use: the page holds all its scripts and fonts, and is 9 MB. */
+let page: ReturnType<typeof renderPage> | undefined;
+
+export async function sendGraphiql(request: IncomingMessage, response: ServerResponse) {
+  page ??= renderPage();
+  const { plain, zipped, etag } = await page;
+  response.appendHeader("vary", "Accept, Accept-Encoding");
+  response.setHeader("cache-control", "no-cache");
+  response.setHeader("etag", etag);
+  if (request.headers["if-none-match"] === etag) return void response.writeHead(304).end();
+  const zip = /\bgzip\b/.test(request.headers["accept-encoding"] ?? "");
+  if (zip) response.setHeader("content-encoding", "gzip");
+  response.setHeader("content-type", "text/html; charset=utf-8");
+  response.end(zip ? zipped : plain);
+}
+
+async function renderPage() {
+  const { renderGraphiQL } = await import("@graphql-yoga/render-graphiql");
+  const options = {
+    title: "tagsieve",
+    // Or the key would stay in the browser's storage.
+    shouldPersistHeaders: false,
+    fromAddress: true,
+  };
+  // The renderer takes only JSON, so a marker is swapped for code. The browser reads the address,
+  // which keeps the page the same for everyone and a link's text out of its markup.
+  const fromAddress = `...((link) => ({
+    query: link.get("query") || ${JSON.stringify(exampleQuery)},
+    variables: link.get("variables") ?? "",
+  }))(new URLSearchParams(location.search))`;
+  const plain = Buffer.from(
+    renderGraphiQL(options).replace('"fromAddress":true', () => fromAddress),
+  );
+  const etag = `W/"${createHash("sha256").update(plain).digest("base64url")}"`;
+  return { plain, zipped: await promisify(gzip)(plain), etag };
+}

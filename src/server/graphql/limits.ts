@@ -1,0 +1,20 @@
+import { Refusal } from "../../errors.ts";
+import { mostNesting } from "../body.ts";
+
+/** Each limit on a GraphQL request, and the sentence that names it. */
+const graphqlLimits = {
+  tokens: [50_000, "A document may hold # tokens. Send long lists as variables."],
+  nesting: [mostNesting, "A document may nest # levels deep."],
+  definitions: [250, "A document may hold # operations and fragments."],
+  selections: [5_000, "A document may make # selections, with its fragments expanded."],
+  depth: [20, "A selection may have a depth of # fields."],
+  aliases: [100, "A document may use # aliases."],
+  overlap: [100_000, "The document repeats the same fields too often. Select each once."],
+  cost: [100_000, "An operation may cost #. Ask for smaller pages, or fewer at once."],
+} as const;
+
+export function enforce(limit: keyof typeof graphqlLimits, amount: number): void {
+  const [most, sentence] = graphqlLimits[limit];
+  if (amount <= most) return;
+  throw new Refusal("LIMIT_EXCEEDED", sentence.replace("#", most.toLocaleString("en")));
+}

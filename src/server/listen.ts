@@ -1,0 +1,103 @@
+import { lookup } from "node:dns/promises";
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { Refusal } from "../errors.ts";
+import { quote } from "../text.ts";
+import type { App } from "./app.ts";
+
+/** How long the rest of a refused body is read, so that its sender gets to see the refusal. */
+const lingerMs = 10_000;
+
+export interface ListenOptions {
+  /** An IP address. */
+  address: string;
+  port: number;
+  /** How long a caller may neither send what it owes nor take what it is sent. */
+  stallMs?: number;
+}
+
+export interface Listener {
+  /** Such as `http://127.0.0.1:4000`. */
+  origin: string;
+  /** Stops accepting, then waits for the requests in flight. */
+  close(): Promise<void>;
+}
+
+export async function resolveHost(host: string): Promise<string> {
+  try {
+    return (await lookup(host.replace(/^\[(.*)\]$/, "$1"))).address;
+  } catch {
+    throw new Refusal("INVALID", `Cannot listen on ${quote(host)}: no such host is known.`);
+  }
+}
+
+/** Refuses as `listen` would, so that a busy port is reported before a slow start. */
+export async function checkCanListen(options: ListenOptions): Promise<void> {
+  const server = createServer().on("connection", (socket) => socket.destroy());
+  await bind(server, options);
+  await once(server.close(), "close");
+}
+
+export async function listen(app: App, options: ListenOptions): Promise<Listener> {
+  const { stallMs = 60_000 } = options;
+  const server = createServer(
+    {
+      // An upload may take any time while it keeps moving. `dropIfStalled` stands in for this.
+      requestTimeout: 0,
+      headersTimeout: 30_000,
+      // Longer than proxies keep an idle connection, or one would be closed as it is reused.
+      keepAliveTimeout: 75_000,
+      // A link to GraphiQL or to an export carries a whole filter.
+      maxHeaderSize: 64 * 1024,
+    },
+    (request, response) => {
+      response.setTimeout(stallMs, () => dropIfStalled(request, response, stallMs));
+      response.once("finish", () => limitLingering(request));
+      app.handle(request, response);
+    },
+  );
+  const { address, port } = await bind(server, options);
+  return {
+    origin: `http://${hostInUrl(address)}:${port}`,
+    async close() {
+      server.close();
+      await app.close();
+      server.closeAllConnections();
+    },
+  };
+}
+
+async function bind(server: Server, { address, port }: ListenOptions): Promise<AddressInfo> {
+  try {
+    await once(server.listen(port, address), "listening");
+    return server.address() as AddressInfo;
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const reasons: Record<string, string> = {
+      EADDRINUSE: `port ${port} is already in use. Choose another with --port`,
+      EACCES: `this user may not open port ${port}. Choose another with --port`,
+      EADDRNOTAVAIL: "it is not an address of this machine",
+    };
+    const reason = reasons[code ?? ""] ?? message;
+    throw new Refusal("UNAVAILABLE", `Cannot listen on ${hostInUrl(address)}:${port}: ${reason}.`);
+  }
+}
+
+function hostInUrl(address: string): string {
+  return address.includes(":") ? `[${address}]` : address;
+}
+
+/** A quiet connection is the caller's fault only if the server is waiting for it. */
+function dropIfStalled(request: IncomingMessage, response: ServerResponse, stallMs: number): void {
+  const owesBody = !request.complete && request.readableLength === 0;
+  if (owesBody || response.writableLength > 0) response.destroy();
+  else response.setTimeout(stallMs);
+}
+
+function limitLingering(request: IncomingMessage): void {
+  if (request.complete) return;
+  const { socket } = request;
+  request.resume();
+  setTimeout(() => request.complete || socket?.destroy(), lingerMs).unref();
+}

@@ -1,0 +1,61 @@
+import { Counter, Gauge, Histogram, Registry } from "prom-client";
+import type { Lanes } from "./lanes.ts";
+import type { Log } from "./log.ts";
+import type { Visit } from "./visit.ts";
+
+/** What proxies log when the caller hung up before an answer began. */
+const abandoned = 499;
+
+/** Metrics and the request log. Every label comes from a fixed set. */
+export function createMonitor(log: Log, lanes: Lanes) {
+  const registry = new Registry();
+  const registers = [registry];
+  const requests = new Counter({
+    name: "tagsieve_http_requests_total",
+    help: "Requests finished.",
+    labelNames: ["route", "method", "status"],
+    registers,
+  });
+  const durations = new Histogram({
+    name: "tagsieve_http_request_duration_seconds",
+    help: "From a request's headers to the end of its response. Subscriptions are left out.",
+    labelNames: ["route", "operation"],
+    buckets: [0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30],
+    registers,
+  });
+  const errors = new Counter({
+    name: "tagsieve_errors_total",
+    help: "Requests answered with an error, by its code. GraphQL sends many with status 200.",
+    labelNames: ["code"],
+    registers,
+  });
+  new Gauge({
+    name: "tagsieve_requests_in_flight",
+    help: "Requests in progress.",
+    labelNames: ["lane"],
+    registers,
+    collect() {
+      for (const [lane, taken] of Object.entries(lanes.taken)) this.set({ lane }, taken);
+    },
+  });
+
+  function record(visit: Visit): void {
+    const { id: requestId, route, actor, operation, fields, code, response } = visit;
+    // Node's parser admits only the methods that it knows.
+    const method = visit.request.method ?? "";
+    const status = response.headersSent ? response.statusCode : abandoned;
+    const elapsed = performance.now() - visit.startedAt;
+    requests.inc({ route, method, status });
+    if (code) errors.inc({ code });
+    if (operation !== "subscription") {
+      durations.observe({ route, operation: operation ?? "" }, elapsed / 1000);
+    }
+    const ms = Math.round(elapsed * 10) / 10;
+    log[visit.routine && !code ? "debug" : "info"](
+      { requestId, method, route, status, ms, actor, operation, fields, code },
+      "request",
+    );
+  }
+
+  return { registry, record };
+}

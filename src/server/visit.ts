@@ -1,0 +1,36 @@
+import { randomUUID } from "node:crypto";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Place } from "./lanes.ts";
+
+/** One request, and what the server has learned of it. None of the notes is the caller's text. */
+export interface Visit {
+  readonly id: string;
+  readonly startedAt: number;
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly place: Place;
+  /** The route's pattern, never the path itself, which may hold an e-mail address. */
+  route: string;
+  /** Probes and static files are logged only at the debug level. */
+  routine?: boolean;
+  actor?: string | null;
+  operation?: "query" | "mutation" | "subscription";
+  /** The operation's root fields, as the schema names them. */
+  fields?: string[];
+  /** The code of the first error. */
+  code?: string;
+}
+
+export function beginVisit(
+  request: IncomingMessage,
+  response: ServerResponse,
+  place: Place,
+): Visit {
+  const given = request.headers["x-request-id"];
+  const id = typeof given === "string" && /^[\w-]{1,64}$/.test(given) ? given : randomUUID();
+  response.setHeader("x-request-id", id);
+  response.setHeader("x-content-type-options", "nosniff");
+  // In a frame, another site could trick a click out of the console or GraphiQL.
+  response.setHeader("x-frame-options", "DENY");
+  return { id, startedAt: performance.now(), request, response, place, route: "unknown" };
+}
