@@ -1,0 +1,55 @@
+// No imports: the console shares this file.
+
+/** What a column can be read as, under the names that `--map` takes. */
+export const columnFields = [
+  "email",
+  "external_id",
+  "first_name",
+  "last_name",
+  "name",
+  "company",
+  "phone",
+  "tags",
+  "created_at",
+  "updated_at",
+  "attributes",
+  "attribute",
+  "ignore",
+] as const;
+
+export type ColumnField = (typeof columnFields)[number];
+
+export interface ColumnReport {
+  /** The header, which is also the key of an attribute. */
+  name: string;
+  /** `id` is the column of tagsieve's own ids in one of its exports. */
+  field: ColumnField | "id";
+  /** What else was settled, in words: the tags' separator, the order of day and month. */
+  detail?: string;
+}
+
+export interface RejectedRow {
+  line: number;
+  reason: string;
+}
+
+/** What `import --json` prints and `POST /import` answers. */
+export interface ImportReport {
+  /** These three count customers, so rows that merge count once. */
+  created: number;
+  updated: number;
+  unchanged: number;
+  /** The first 10,000 bad rows. */
+  rejected: RejectedRow[];
+  rejectedCount: number;
+  /** Rows of data in the file, good and bad. */
+  rows: number;
+  columns: ColumnReport[];
+  warnings: string[];
+  format: "csv" | "jsonl" | "xlsx";
+  /** Null for a workbook. */
+  encoding: string | null;
+  dryRun: boolean;
+  /** Bad rows stopped the import: nothing changed, and the three counts are zero. */
+  stopped: boolean;
+}
