@@ -1,6 +1,6 @@
 /** The stated limits. Past one, the caller gets a quick refusal that names it. */
 export const limits = {
-  /** Tags in one filter, with its segments expanded; also in one list of tags to write. */
+  /** Tags in one filter, with its segments expanded. */
   filterTags: 500,
   filterDepth: 20,
   searchWords: 50,
@@ -9,6 +9,8 @@ export const limits = {
   pageSize: 250,
   skippedRows: 100_000,
   selectionIds: 10_000,
+  /** Names in one list of tags to write. */
+  tagsPerWrite: 5_000,
   /** In characters, as is `textLength`. */
   nameLength: 255,
   textLength: 1_000,

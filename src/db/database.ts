@@ -4,6 +4,7 @@ import { limits } from "../limits.ts";
 import { connect, createClient } from "./client.ts";
 import { lostRace } from "./failures.ts";
 import type { PrismaClient } from "./generated/client.ts";
+import { lockBulk } from "./locks.ts";
 import type { Queryable } from "./sql.ts";
 
 export type Reader = PrismaClient;
@@ -16,6 +17,8 @@ export interface Database {
   reader(): Promise<Reader>;
   /** One transaction with no time limit. It is run again if it loses a race with another. */
   write<T>(work: (tx: Queryable) => Promise<T>): Promise<T>;
+  /** `write`, holding the bulk lock. Callers queue for it here, where they hold no connection. */
+  writeBulk<T>(work: (tx: Queryable) => Promise<T>): Promise<T>;
   /** A connection to the primary outside the pools, for COPY and LISTEN. The caller ends it. */
   connect(): Promise<pg.Client>;
   close(): Promise<void>;
@@ -45,20 +48,33 @@ export function openDatabase({ url, poolSize = 10, onStatement }: DatabaseOption
   const primary = createClient(url, { ...pool, statementTimeoutMs: limits.readStatementMs });
   // A pool of its own, so that writers queueing behind a bulk change cannot starve searches.
   const writes = createClient(url, { ...pool, statementTimeoutMs: 0 });
+  let lastBulk: Promise<unknown> = Promise.resolve();
+
+  async function write<T>(work: (tx: Queryable) => Promise<T>): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await writes.$transaction(work, transactionTimes);
+      } catch (error) {
+        if (attempt === attempts || !lostRace(error)) throw error;
+        await sleep(Math.random() * 20 * attempt);
+      }
+    }
+  }
 
   return {
     url,
     primary,
     reader: async () => primary,
-    async write(work) {
-      for (let attempt = 1; ; attempt++) {
-        try {
-          return await writes.$transaction(work, transactionTimes);
-        } catch (error) {
-          if (attempt === attempts || !lostRace(error)) throw error;
-          await sleep(Math.random() * 20 * attempt);
-        }
-      }
+    write,
+    writeBulk(work) {
+      const turn = lastBulk.then(() =>
+        write(async (tx) => {
+          await lockBulk(tx);
+          return work(tx);
+        }),
+      );
+      lastBulk = turn.catch(() => {});
+      return turn;
     },
     connect: () => connect(url),
     async close() {

@@ -110,6 +110,13 @@ CREATE FUNCTION bitmap_bits(raw bit, packed bit, listed bytea) RETURNS bit
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN coalesce(raw, packed, unlist_bits(listed));
 
+-- Null stands for no member. Not inlined, or each argument's subquery would run twice.
+CREATE FUNCTION bits_except(kept bit, dropped bit) RETURNS bit
+LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
+BEGIN
+  RETURN coalesce(kept & ~dropped, kept);
+END $$;
+
 -- Null when the set has no member in the chunk.
 CREATE FUNCTION read_bitmap(of_set integer, in_chunk integer) RETURNS bit
 LANGUAGE plpgsql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$

@@ -1,0 +1,33 @@
+import { raw, type Sql, sql } from "../db/sql.ts";
+
+/** Customer n is bit `n % chunkSize` of chunk `n / chunkSize`. The migrations fix this. */
+export const chunkSize = raw("32000");
+
+/** The sets that are not tags. */
+export const sets = { everyone: raw("-1"), trashed: raw("-2"), tagged: raw("-3") };
+
+/** The bitmap in the row `tag_bitmaps b`. */
+export const storedBits = sql`bitmap_bits(b.raw, b.packed, b.listed)`;
+
+/** One set's bitmap for a chunk: null if it has no member there. */
+export function bitmapOf(set: Sql, chunk: Sql): Sql {
+  return sql`(SELECT ${storedBits} FROM tag_bitmaps b WHERE b.set_id = ${set} AND b.chunk = ${chunk})`;
+}
+
+/** The ids in the rows of `(chunk, bits)` that `source` names, in the order of those rows. */
+export function idsIn(source: Sql): Sql {
+  return sql`SELECT chunk * ${chunkSize} + unnest(bit_positions(bits)) AS id FROM ${source}`;
+}
+
+/** The ids of the tags with these names. */
+export function tagIds(names: readonly string[]): Sql {
+  return sql`ARRAY(SELECT id FROM tags WHERE key = ANY (ARRAY(SELECT name_key(unnest(${names}::text[])))))`;
+}
+
+/**
+ * A number that the planner cannot see. A plan made for the values would be no better than the
+ * prepared one, and PostgreSQL would keep making them if it thought otherwise.
+ */
+export function opaque(value: number): Sql {
+  return sql`(SELECT ${value}::int)`;
+}

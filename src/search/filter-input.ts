@@ -1,0 +1,52 @@
+import { parseExpression } from "./expression/parse.ts";
+import {
+  checkDepth,
+  checkTagCount,
+  combine,
+  type Filter,
+  leaves,
+  not,
+  segment,
+  tag,
+  untagged,
+} from "./filter.ts";
+
+export type Optional<Fields> = { [Key in keyof Fields]?: Fields[Key] | null | undefined };
+
+export type TagFilterInput = Optional<{
+  all: readonly string[];
+  any: readonly string[];
+  none: readonly string[];
+  untagged: boolean;
+  and: readonly TagFilterInput[];
+  or: readonly TagFilterInput[];
+  not: TagFilterInput;
+  expression: string;
+  segment: string;
+}>;
+
+/** The tree for a `TagFilter`, or null if it asks for nothing. */
+export function readFilter(input: TagFilterInput | null | undefined): Filter | null {
+  const filter = input ? read(input, 0) : null;
+  checkTagCount(leaves(filter).length);
+  return filter;
+}
+
+function read(input: TagFilterInput, depth: number): Filter | null {
+  checkDepth(depth);
+  const nested = (parts: readonly TagFilterInput[] | null | undefined) =>
+    (parts ?? []).map((part) => read(part, depth + 1));
+  const negated = input.not ? read(input.not, depth + 1) : null;
+
+  return combine("and", [
+    ...(input.all ?? []).map(tag),
+    combine("or", (input.any ?? []).map(tag)),
+    ...(input.none ?? []).map((name) => not(tag(name))),
+    input.untagged == null ? null : input.untagged ? untagged : not(untagged),
+    ...nested(input.and),
+    combine("or", nested(input.or)),
+    negated && not(negated),
+    parseExpression(input.expression ?? "", depth),
+    input.segment ? segment(input.segment) : null,
+  ]);
+}

@@ -1,0 +1,63 @@
+import type { Position } from "../cursors.ts";
+import { raw, type Sql, sql } from "../db/sql.ts";
+
+interface SortKey {
+  /** Never null, and indexed together with `id`, which breaks ties. */
+  column: string;
+  type: "timestamptz" | "text" | "int";
+  /** Where a timestamp's 32 slices start in `time_bitmaps`. */
+  firstSlice?: number;
+}
+
+export const sortKeys = {
+  UPDATED_AT: { column: "updated_at", type: "timestamptz", firstSlice: 0 },
+  CREATED_AT: { column: "created_at", type: "timestamptz", firstSlice: 32 },
+  FIRST_NAME: { column: "first_name_sort", type: "text" },
+  LAST_NAME: { column: "last_name_sort", type: "text" },
+  EMAIL: { column: "email_sort", type: "text" },
+  ID: { column: "id", type: "int" },
+} satisfies Record<string, SortKey>;
+
+export type OrderField = keyof typeof sortKeys;
+export const orderFields = Object.keys(sortKeys) as OrderField[];
+export const directions = ["ASC", "DESC"] as const;
+
+export interface Order {
+  field: OrderField;
+  direction: (typeof directions)[number];
+}
+
+export const defaultOrder: Order = { field: "UPDATED_AT", direction: "DESC" };
+
+export function reversed({ field, direction }: Order): Order {
+  return { field, direction: direction === "ASC" ? "DESC" : "ASC" };
+}
+
+export function sortKeyOf({ field }: Order): SortKey {
+  return sortKeys[field];
+}
+
+/** The columns of `customers` that the order reads, each once. */
+export function sortColumns(order: Order): string[] {
+  return [...new Set([sortKeyOf(order).column, "id"])];
+}
+
+export function orderBy(order: Order): Sql {
+  const direction = order.direction === "ASC" ? "ASC" : "DESC";
+  const columns = sortColumns(order).map((column) => `c.${column} ${direction}`);
+  return raw(`ORDER BY ${columns.join(", ")}`);
+}
+
+/** Whether the row `c` comes after the position. */
+export function comesAfter(order: Order, { key, id }: Position): Sql {
+  const { column, type } = sortKeyOf(order);
+  const after = raw(order.direction === "ASC" ? ">" : "<");
+  if (order.field === "ID") return sql`c.id ${after} (SELECT ${id}::bigint)`;
+  return sql`(c.${raw(column)}, c.id) ${after}
+    ((SELECT ${key}::text::${raw(type)}), (SELECT ${id}::bigint))`;
+}
+
+/** The row `c`'s key as a `Position` holds it. */
+export function positionKey(order: Order): Sql {
+  return raw(`c.${sortKeyOf(order).column}::text`);
+}

@@ -1,0 +1,93 @@
+import type { Position } from "../cursors.ts";
+import { join, raw, type Sql, sql } from "../db/sql.ts";
+import { chunkSize, idsIn, opaque } from "./bitmaps.ts";
+import { matchCount } from "./matches.ts";
+import { comesAfter, type Order, orderBy, reversed, sortColumns, sortKeyOf } from "./order.ts";
+
+/** A run of matches in one order. */
+export interface Run {
+  order: Order;
+  after: Position | null;
+  before: Position | null;
+  skip: number;
+  take: number;
+}
+
+/** Fetching a match to sort it costs as much as this many steps along an index. */
+export const stepsPerFetch = 16;
+
+/**
+ * Common table expressions, to follow `withMatches`, that end in `page (id)`.
+ *
+ * With many matches, walk the order's index and probe the bitmap until the page is full. With few,
+ * fetch them all and sort. The walk has a budget, since the matches may all lie at the far end;
+ * once that is spent, sorting takes over, on as few candidates as `leading` can leave it.
+ * The count decides inside the statement, so the bitmaps are combined once, in one snapshot.
+ */
+export function pageOfMatches(run: Run): Sql {
+  const { order, after, before } = run;
+  const columns = raw(sortColumns(order).join(", "));
+  const bounds = [
+    ...(after ? [comesAfter(order, after)] : []),
+    ...(before ? [comesAfter(reversed(order), before)] : []),
+  ];
+  const between = bounds.length > 0 ? join(bounds, " AND ") : sql`true`;
+  const reach = opaque(run.skip + run.take);
+  const price = raw(String(stepsPerFetch));
+
+  return sql`
+    plan AS MATERIALIZED (
+      SELECT CASE WHEN expected < total * ${price}
+                  THEN least(4 * expected + 1000, total * ${price}) ELSE 0 END::bigint AS budget
+      FROM (SELECT ${matchCount}::float8 AS total) counted, LATERAL (
+        SELECT ${reach}::float8 * ${population} / nullif(total, 0) AS expected) steps),
+    probe AS MATERIALIZED (
+      SELECT array_agg(chunk) AS chunks, string_agg(varbit_send(bits), '') AS bytes
+      FROM (SELECT chunk, bits FROM matches ORDER BY chunk) ordered),
+    walked AS MATERIALIZED (
+      SELECT ${columns} FROM (
+        SELECT ${columns} FROM customers c WHERE ${between} ${orderBy(order)}
+        LIMIT (SELECT budget FROM plan)) c
+      WHERE ${isMatch} ${orderBy(order)} LIMIT ${reach}),
+    fetched AS MATERIALIZED (
+      SELECT ${columns} FROM (
+        SELECT ${columns} FROM customers WHERE id = ANY (ARRAY(${idsIn(leading(run, reach))}))
+        OFFSET 0) c
+      WHERE ${between} ${orderBy(order)} LIMIT ${reach}),
+    page AS MATERIALIZED (
+      SELECT id FROM (
+        SELECT * FROM walked WHERE (SELECT count(*) FROM walked) = ${reach} UNION ALL
+        SELECT * FROM fetched WHERE (SELECT count(*) FROM walked) < ${reach}) c
+      ${orderBy(order)} OFFSET ${opaque(run.skip)})`;
+}
+
+const population = sql`(SELECT count(*) * ${chunkSize} FROM bitmap_chunks)`;
+
+// `probe.bytes` is the matching chunks end to end, each as a 32-bit length and its bits. A binary
+// search finds the customer's chunk. Bytes number their bits from the other end, hence the `# 7`.
+const slot = sql`width_bucket(c.id / ${chunkSize}, (SELECT chunks FROM probe))`;
+const isMatch = sql`CASE WHEN (SELECT chunks FROM probe)[${slot}] = c.id / ${chunkSize}
+  THEN get_bit((SELECT bytes FROM probe),
+    ((${slot} - 1) * (${chunkSize} + 32::bigint) + 32 + c.id % ${chunkSize}) # 7) = 1 END`;
+
+/** Rows of `(chunk, bits)` that hold the first `reach` matches of the run, and few others. */
+function leading({ order, after }: Run, reach: Sql): Sql {
+  const { firstSlice } = sortKeyOf(order);
+  const descending = order.direction === "DESC";
+
+  if (firstSlice !== undefined) {
+    const beyond = sql`(SELECT ${after?.key ?? null}::text::timestamptz)`;
+    return sql`(SELECT chunk, leading_bits(chunk, bits, ${raw(`${firstSlice}, ${descending}`)},
+      ${beyond}, ${reach}) AS bits FROM matches) narrowed`;
+  }
+  if (order.field !== "ID") return sql`matches`;
+
+  // Chunks are in id order already: the cursor's own, and then as many as fill the page.
+  const start = sql`${opaque(after?.id ?? (descending ? 2 ** 31 - 1 : 0))} / ${chunkSize}`;
+  return sql`(SELECT chunk, bits FROM (
+      SELECT chunk, bits, sum(members) FILTER (WHERE chunk <> ${start}) OVER (
+        ORDER BY chunk ${raw(descending ? "DESC" : "ASC")}
+        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS passed
+      FROM matches WHERE chunk ${raw(descending ? "<=" : ">=")} ${start}) running
+    WHERE coalesce(passed, 0) < ${reach}) narrowed`;
+}

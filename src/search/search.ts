@@ -1,0 +1,86 @@
+import type { Edge, Position } from "../cursors.ts";
+import type { Customer } from "../db/customer-row.ts";
+import type { Reader } from "../db/database.ts";
+import { lazy } from "../lazy.ts";
+import { type CriteriaInput, readCriteria, withResolved } from "./criteria.ts";
+import { type Order, reversed } from "./order.ts";
+import type { Run } from "./page-plan.ts";
+import { customerCursor, type PagingInput, readPaging } from "./paging.ts";
+import { checksumMatches, countMatches, readRun } from "./read-matches.ts";
+import { countTags, type TagCount, type TagCountsInput } from "./tag-counts.ts";
+import { unknownTags } from "./unknown-tags.ts";
+
+export type SearchInput = CriteriaInput & PagingInput;
+
+/** A search's answers. Each costs nothing until it is asked for. */
+export interface Search {
+  /** Null unless pages are numbered. */
+  page: { number: number; size: number } | null;
+  edges(): Promise<Edge<Customer>[]>;
+  /** Comes free with `edges`, and agrees with them, if both are asked for in the same tick. */
+  totalCount(): Promise<number>;
+  hasNextPage(): Promise<boolean>;
+  hasPreviousPage(): Promise<boolean>;
+  unknownTags(): Promise<string[]>;
+  tagCounts(input: TagCountsInput): Promise<TagCount[]>;
+  checksum(): Promise<string>;
+}
+
+/** Refuses bad input and unknown segments at once; reads nothing else until asked. */
+export async function searchCustomers(reader: Reader, input: SearchInput): Promise<Search> {
+  const criteria = readCriteria(input);
+  const { order, size, number, fromEnd, after, before } = readPaging(input);
+  await withResolved(reader, criteria, async () => {});
+  const read = (run: Run) =>
+    withResolved(reader, criteria, (db, resolved) => readRun(db, resolved, run));
+
+  // The last rows of an order are the first of its reverse. One more tells whether there are more.
+  const skip = ((number ?? 1) - 1) * size;
+  const run: Run = fromEnd
+    ? { order: reversed(order), after: before, before: after, skip, take: size + 1 }
+    : { order, after, before, skip, take: size + 1 };
+
+  let pageWanted = false;
+  const page = lazy(() => {
+    pageWanted = true;
+    return read(run);
+  });
+  const totalCount = lazy(async () => {
+    // Lets the fields beside this one ask first.
+    await Promise.resolve();
+    return pageWanted ? (await page()).count : withResolved(reader, criteria, countMatches);
+  });
+
+  /** Whether a match lies at the position or beyond it. */
+  async function anyFrom(position: Position | null, way: Order): Promise<boolean> {
+    if (position === null) return false;
+    const justShort = { ...position, id: position.id + (way.direction === "ASC" ? -1 : 1) };
+    const found = await read({ order: way, after: justShort, before: null, skip: 0, take: 1 });
+    return found.customers.length > 0;
+  }
+  const moreAhead = lazy(
+    async () => (await page()).customers.length > size || anyFrom(run.before, run.order),
+  );
+  const moreBehind = lazy(async () =>
+    skip > 0 ? (await totalCount()) > 0 : anyFrom(run.after, reversed(run.order)),
+  );
+
+  return {
+    page: number === null ? null : { number, size },
+    edges: lazy(async () => {
+      const edges = (await page()).customers.slice(0, size).map((node) => ({
+        node,
+        get cursor() {
+          return customerCursor(order, { key: node.sortKey, id: node.id });
+        },
+      }));
+      return fromEnd ? edges.reverse() : edges;
+    }),
+    totalCount,
+    hasNextPage: fromEnd ? moreBehind : moreAhead,
+    hasPreviousPage: fromEnd ? moreAhead : moreBehind,
+    unknownTags: lazy(() => unknownTags(reader, criteria)),
+    tagCounts: (counts) => countTags(reader, criteria, counts),
+    checksum: lazy(() => withResolved(reader, criteria, checksumMatches)),
+  };
+}
