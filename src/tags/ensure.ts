@@ -1,9 +1,5 @@
 import type { Queryable } from "../db/sql.ts";
-
-export interface Tag {
-  id: number;
-  name: string;
-}
+import type { Tag } from "../db/tag-row.ts";
 
 /**
  * The tag for each name, in order, creating those that are missing under their first spelling.

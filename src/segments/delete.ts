@@ -1,0 +1,23 @@
+import type { Writer } from "../db/database.ts";
+import { Refusal } from "../errors.ts";
+import { recordEvent } from "../events/record.ts";
+import { quote } from "../text.ts";
+import { findSegment, type Segment, segmentRecord } from "./find.ts";
+
+export function deleteSegment({ db, actor }: Writer, name: string): Promise<Segment> {
+  return db.writeBulk(async (tx) => {
+    const segment = await findSegment(tx, { name });
+    if (!segment) throw new Refusal("NOT_FOUND", `There is no segment ${quote(name)}.`, ["name"]);
+    const user = await tx.segment.findFirst({
+      where: { parts: { some: { partId: segment.id } } },
+      select: { name: true },
+    });
+    if (user) {
+      throw new Refusal("IN_USE", `The segment ${quote(user.name)} names this one.`, ["name"]);
+    }
+    await tx.segment.delete({ where: { id: segment.id }, select: { id: true } });
+    const data = { segment: segmentRecord(segment) };
+    await recordEvent(tx, { type: "segment.deleted", actor, data });
+    return segment;
+  });
+}

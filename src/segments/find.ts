@@ -1,0 +1,49 @@
+import { decodeCursor, encodeCursor, type Stretch, servedSize, toStretch } from "../cursors.ts";
+import { type Queryable, type Sql, sql } from "../db/sql.ts";
+import { encodeId } from "../ids.ts";
+import { printExpression } from "../search/expression/print.ts";
+import type { Filter } from "../search/filter.ts";
+import type { Optional } from "../search/filter-input.ts";
+import { type SavedFilterRow, savedFilterColumns, withNames } from "../search/saved-filters.ts";
+
+export interface Segment {
+  id: number;
+  name: string;
+  key: string;
+  /** With today's names. The segments that it names are not expanded. */
+  filter: Filter;
+}
+
+export async function findSegment(
+  db: Queryable,
+  by: { name: string } | { id: number },
+): Promise<Segment | null> {
+  const condition = "id" in by ? sql`s.id = ${by.id}` : sql`s.key = name_key(${by.name}::text)`;
+  const [segment] = await selectSegments(db, sql`WHERE ${condition}`);
+  return segment ?? null;
+}
+
+/** By name. No member is counted. */
+export async function listSegments(
+  db: Queryable,
+  input: Optional<{ first: number; after: string }>,
+): Promise<Stretch<Segment>> {
+  const size = servedSize(input.first, "`first`");
+  const after = input.after == null ? null : decodeCursor("segments", input.after);
+  const rows = await selectSegments(
+    db,
+    sql`WHERE s.key > ${after?.key ?? ""} ORDER BY s.key LIMIT ${size + 1}`,
+  );
+  return toStretch(rows, { size, after, cursorOf: (row) => encodeCursor("segments", row) });
+}
+
+/** A segment as an event shows it. */
+export function segmentRecord({ id, name, filter }: Segment) {
+  return { id: encodeId("Segment", id), name, expression: printExpression(filter) };
+}
+
+async function selectSegments(db: Queryable, clauses: Sql): Promise<Segment[]> {
+  const rows = await db.$queryRaw<(Omit<Segment, "filter"> & SavedFilterRow)[]>`/* segments */
+    SELECT s.id, s.name, s.key, ${savedFilterColumns} FROM segments s ${clauses}`;
+  return rows.map((row) => ({ id: row.id, name: row.name, key: row.key, filter: withNames(row) }));
+}

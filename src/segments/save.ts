@@ -1,0 +1,80 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Writer } from "../db/database.ts";
+import { type Queryable, queryOne, sql } from "../db/sql.ts";
+import { Refusal, underField } from "../errors.ts";
+import { recordEvent } from "../events/record.ts";
+import { type Filter, named, replaceNamed, segment } from "../search/filter.ts";
+import { readFilter, type TagFilterInput } from "../search/filter-input.ts";
+import { expandSegments } from "../search/saved-filters.ts";
+import { refuseUnknownTags } from "../search/unknown-tags.ts";
+import { quote, validName } from "../text.ts";
+import { findSegment, type Segment, segmentRecord } from "./find.ts";
+import { storeFilter } from "./store.ts";
+
+/** Creates the segment, or replaces its filter. The bulk lock keeps two saves from making a cycle. */
+export async function saveSegment(
+  { db, actor }: Writer,
+  name: string,
+  input: TagFilterInput,
+): Promise<Segment> {
+  const spelling = validName(name, ["name"]);
+  return db.writeBulk((tx) =>
+    underField(["filter"], async () => {
+      const filter = readFilter(input);
+      // It would be everyone, in a selection that does not look empty.
+      if (filter === null) throw new Refusal("EMPTY_SELECTION", "The filter asks for nothing.");
+      await refuseUnknownTags(tx, { filter });
+
+      const before = await findSegment(tx, { name: spelling });
+      const id = before?.id ?? (await insertSegment(tx, spelling));
+      const stored = await withIds(tx, filter);
+      const affected = await segmentsHolding(tx, id);
+      const cycle = affected.find((holder) => named(stored, "segment").includes(holder.id));
+      if (cycle) {
+        throw new Refusal(
+          "INVALID",
+          `Naming ${quote(cycle.name)} would put the segment in itself.`,
+        );
+      }
+      await storeFilter(tx, id, stored);
+      // Each of them must still be within the limits when a search names it.
+      for (const holder of affected) await expandSegments(tx, segment(holder.name));
+
+      const saved = (await findSegment(tx, { id })) as Segment;
+      if (!isDeepStrictEqual(saved, before)) {
+        const data = { segment: segmentRecord(saved) };
+        await recordEvent(tx, { type: "segment.saved", actor, data });
+      }
+      return saved;
+    }),
+  );
+}
+
+/** The filter with an id for each name, so that it outlives a rename. Its tags must exist. */
+export async function withIds(db: Queryable, filter: Filter): Promise<Filter<number>> {
+  const rows = await db.$queryRaw<{ kind: string; name: string; id: number }[]>`/* ids of names */
+    SELECT 'tag' AS kind, given.name, t.id
+    FROM unnest(${named(filter, "tag")}::text[]) given(name) JOIN tags t ON t.key = name_key(given.name)
+    UNION ALL
+    SELECT 'segment', given.name, s.id
+    FROM unnest(${named(filter, "segment")}::text[]) given(name) JOIN segments s ON s.key = name_key(given.name)`;
+  return replaceNamed(filter, ({ kind, ref }) => {
+    const row = rows.find((found) => found.kind === kind && found.name === ref);
+    if (!row) throw new Refusal("NOT_FOUND", `There is no ${kind} ${quote(ref)}.`);
+    return { kind, ref: row.id };
+  });
+}
+
+async function insertSegment(tx: Queryable, name: string): Promise<number> {
+  const insert = sql`/* create segment */
+    INSERT INTO segments (name, filter) VALUES (${name}, 'null') RETURNING id`;
+  return (await queryOne<{ id: number }>(tx, insert)).id;
+}
+
+/** The segment itself, and all that name it, directly or not. */
+function segmentsHolding(tx: Queryable, id: number): Promise<{ id: number; name: string }[]> {
+  return tx.$queryRaw`/* segments holding one */
+    WITH RECURSIVE holders(id) AS (
+      SELECT ${id}::int UNION SELECT segment_id FROM segment_parts JOIN holders ON part_id = holders.id)
+    SELECT id, name FROM segments JOIN holders USING (id)`;
+}

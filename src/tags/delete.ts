@@ -1,0 +1,25 @@
+import type { Writer } from "../db/database.ts";
+import type { Tag } from "../db/tag-row.ts";
+import { Refusal } from "../errors.ts";
+import { recordEvent } from "../events/record.ts";
+import { quote } from "../text.ts";
+import { claimTag, tagRecord } from "./claim.ts";
+
+/** Takes the tag from everyone who has it. */
+export function deleteTag({ db, actor }: Writer, name: string): Promise<Tag> {
+  return db.writeBulk(async (tx) => {
+    const tag = await claimTag(tx, name);
+    const user = await tx.segment.findFirst({
+      where: { tags: { some: { tagId: tag.id } } },
+      select: { name: true },
+    });
+    if (user) {
+      throw new Refusal("IN_USE", `The segment ${quote(user.name)} names this tag.`, ["name"]);
+    }
+    const removed = await tx.$executeRaw`/* untag everyone */
+      DELETE FROM customer_tags WHERE tag_id = ${tag.id}`;
+    await tx.$executeRaw`/* delete tag */ DELETE FROM tags WHERE id = ${tag.id}`;
+    await recordEvent(tx, { type: "tag.deleted", actor, data: { tag: tagRecord(tag), removed } });
+    return tag;
+  });
+}

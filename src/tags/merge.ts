@@ -1,0 +1,41 @@
+import type { Writer } from "../db/database.ts";
+import type { Tag } from "../db/tag-row.ts";
+import { Refusal } from "../errors.ts";
+import { recordEvent } from "../events/record.ts";
+import { followMerge } from "../segments/store.ts";
+import { validName } from "../text.ts";
+import { claimTags, tagRecord } from "./claim.ts";
+import { ensureTags } from "./ensure.ts";
+import { validNames } from "./names.ts";
+
+/** Moves everyone from `names` to `into`, which is created if need be, and deletes `names`. */
+export async function mergeTags(
+  { db, actor }: Writer,
+  names: readonly string[],
+  into: string,
+): Promise<Tag> {
+  const sources = validNames(names, "names");
+  const target = validName(into, ["into"]);
+  if (sources.length === 0) throw new Refusal("INVALID", "Give a tag to merge.", ["names"]);
+
+  return db.writeBulk(async (tx) => {
+    const claimed = await claimTags(tx, sources, { field: "names", target });
+    const [tag] = (await ensureTags(tx, [target])) as [Tag];
+    const merged = claimed.filter(({ id }) => id !== tag.id);
+    if (merged.length === 0) return tag;
+
+    const ids = merged.map(({ id }) => id);
+    await tx.$executeRaw`/* merge taggings */
+      INSERT INTO customer_tags AS held (customer_id, tag_id, tagged_at)
+      SELECT customer_id, ${tag.id}::int, min(tagged_at) FROM customer_tags
+      WHERE tag_id = ANY (${ids}::int[]) GROUP BY customer_id
+      ON CONFLICT (customer_id, tag_id) DO UPDATE SET tagged_at = excluded.tagged_at
+      WHERE excluded.tagged_at < held.tagged_at`;
+    await followMerge(tx, ids, tag.id);
+    await tx.$executeRaw`/* delete merged tags */ DELETE FROM tags WHERE id = ANY (${ids}::int[])`;
+
+    const data = { tag: tagRecord(tag), merged: merged.map(tagRecord) };
+    await recordEvent(tx, { type: "tag.merged", actor, data });
+    return tag;
+  });
+}

@@ -1,0 +1,49 @@
+import { join, type Queryable, sql } from "../db/sql.ts";
+import { Refusal, underField } from "../errors.ts";
+import { decodeId } from "../ids.ts";
+import { limits } from "../limits.ts";
+import { type Criteria, type CriteriaInput, resolveCriteria } from "../search/criteria.ts";
+import type { Optional } from "../search/filter-input.ts";
+import { refuseUnknownTags } from "../search/unknown-tags.ts";
+import { quote } from "../text.ts";
+
+export type Selection = Omit<CriteriaInput, "trash"> &
+  Optional<{ ids: readonly string[]; everyone: boolean }>;
+
+/**
+ * The customers that a bulk change is for. `adding` are the tags that the change will create.
+ * Emptiness is judged on the parsed criteria, so every way of asking for nothing comes to the same.
+ */
+export async function resolveSelection(
+  db: Queryable,
+  { ids, everyone, filter, where, search }: Selection,
+  adding: readonly string[],
+): Promise<Criteria> {
+  const criteria = await underField(["filter"], async () => {
+    const resolved = await resolveCriteria(db, { filter, where, search });
+    await refuseUnknownTags(db, resolved, adding);
+    return resolved;
+  });
+  if (ids) {
+    const parts = [sql`c.id = ANY (${readIds(ids)}::int[])`, criteria.condition ?? sql`true`];
+    return { ...criteria, condition: join(parts, " AND ") };
+  }
+  if (criteria.filter === null && criteria.condition === null && everyone !== true) {
+    throw new Refusal(
+      "EMPTY_SELECTION",
+      "The selection asks for nothing. To change every customer, set `everyone: true`.",
+    );
+  }
+  return criteria;
+}
+
+function readIds(ids: readonly string[]): number[] {
+  if (ids.length > limits.selectionIds) {
+    throw new Refusal("LIMIT_EXCEEDED", "A selection may list at most 10,000 ids.", ["ids"]);
+  }
+  return ids.map((text, index) => {
+    const id = decodeId("Customer", text);
+    if (id !== undefined) return id;
+    throw new Refusal("INVALID", `${quote(text)} is not a customer's id.`, ["ids", String(index)]);
+  });
+}
