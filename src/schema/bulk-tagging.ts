@@ -1,0 +1,63 @@
+import { type TaggingCounts, tagCustomers } from "../tags/tag-customers.ts";
+import { builder } from "./builder.ts";
+import { CustomerWhere, criteriaDescriptions, TagFilter } from "./criteria.ts";
+import { attempt, payloadType } from "./payloads.ts";
+
+const CustomerSelection = builder.inputType("CustomerSelection", {
+  description:
+    "Every part that is given must hold; trashed customers are never selected. A selection that asks for nothing is refused with EMPTY_SELECTION unless `everyone` is true.",
+  fields: (t) => ({
+    ids: t.idList({
+      description: "Is one of these, of which 10,000 may be listed. `[]` is nobody.",
+    }),
+    filter: t.field({
+      type: TagFilter,
+      description: "An unknown tag is refused with UNKNOWN_TAG, unless this same call adds it.",
+    }),
+    where: t.field({ type: CustomerWhere, description: criteriaDescriptions.where }),
+    search: t.string({ description: criteriaDescriptions.search }),
+    everyone: t.boolean({ description: "Lets a selection that asks for nothing mean everyone." }),
+  }),
+});
+
+export const TagCustomersInput = builder.inputType("TagCustomersInput", {
+  description: "A change of tags on many customers.",
+  fields: (t) => ({
+    selection: t.field({
+      type: CustomerSelection,
+      required: true,
+      description: "Who to change. It is fixed before anything changes.",
+    }),
+    add: t.stringList({ description: "Tags to add. Those that do not exist are created." }),
+    remove: t.stringList({ description: "Tags to remove." }),
+    expectedCount: t.int({
+      description: "Refuse with CONFLICT unless exactly this many customers are selected.",
+    }),
+    dryRun: t.boolean({ description: "Report the counts and change nothing." }),
+  }),
+});
+
+const Payload = payloadType<TaggingCounts>(
+  "TagCustomersPayload",
+  "What a bulk change did, or would do. The counts are zero if it was refused.",
+);
+
+builder.objectFields(Payload, (t) => {
+  const count = (name: keyof TaggingCounts, description: string) =>
+    t.int({ description, resolve: ({ value }) => value?.[name] ?? 0 });
+  return {
+    matched: count("matched", "Customers selected."),
+    added: count("added", "Taggings that were not there before."),
+    removed: count("removed", "Taggings that were there before, and are gone."),
+  };
+});
+
+builder.mutationField("tagCustomers", (t) =>
+  t.field({
+    type: Payload,
+    description: "Adds and removes tags on a selection. Repeating it changes nothing.",
+    args: { input: t.arg({ type: TagCustomersInput, required: true, description: "The change." }) },
+    resolve: (_, { input }, context) =>
+      attempt(context, () => tagCustomers(context, input), ["input"]),
+  }),
+);

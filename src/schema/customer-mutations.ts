@@ -1,0 +1,103 @@
+import { createCustomer } from "../customers/create.ts";
+import type { Customer } from "../customers/customer.ts";
+import { purgeCustomer } from "../customers/purge.ts";
+import { restoreCustomer, trashCustomer } from "../customers/trash.ts";
+import { updateCustomer } from "../customers/update.ts";
+import { builder, type SchemaTypes } from "./builder.ts";
+import { CustomerType, textDescriptions } from "./customer.ts";
+import { attempt, DeletePayload, payloadType } from "./payloads.ts";
+
+type InputFields = PothosSchemaTypes.InputFieldBuilder<
+  PothosSchemaTypes.ExtendDefaultTypes<SchemaTypes>,
+  "InputObject"
+>;
+
+const textInputs = (t: InputFields) => ({
+  email: t.string({ description: textDescriptions.email }),
+  externalId: t.string({ description: textDescriptions.externalId }),
+  firstName: t.string({ description: textDescriptions.firstName }),
+  lastName: t.string({ description: textDescriptions.lastName }),
+  company: t.string({ description: textDescriptions.company }),
+  phone: t.string({ description: textDescriptions.phone }),
+});
+
+const CreateCustomerInput = builder.inputType("CreateCustomerInput", {
+  description: "A new customer. Text is trimmed, and blank text is no value.",
+  fields: (t) => ({
+    ...textInputs(t),
+    attributes: t.field({ type: "JSONObject", description: "Any other facts, by name." }),
+    tags: t.stringList({ description: "Its tags. Those that do not exist are created." }),
+  }),
+});
+
+const UpdateCustomerInput = builder.inputType("UpdateCustomerInput", {
+  description: "An absent field is left alone; null clears it.",
+  fields: (t) => ({
+    id: t.id({ required: true, description: "The customer to change." }),
+    expectedChecksum: t.string({
+      description: "Refuse with CONFLICT unless `Customer.checksum` is still this.",
+    }),
+    ...textInputs(t),
+    attributes: t.field({
+      type: "JSONObject",
+      description: "Merged key by key. A key set to null is removed.",
+    }),
+    tags: t.stringList({ description: "Replaces all of the customer's tags." }),
+  }),
+});
+
+const CustomerPayload = payloadType<Customer>(
+  "CustomerPayload",
+  "The result of a change to a customer.",
+);
+
+builder.objectField(CustomerPayload, "customer", (t) =>
+  t.expose("value", {
+    type: CustomerType,
+    nullable: true,
+    description: "The customer after the change. Null if refused.",
+  }),
+);
+
+builder.mutationFields((t) => {
+  const id = () => t.arg.id({ required: true, description: "The customer's id." });
+  return {
+    createCustomer: t.field({
+      type: CustomerPayload,
+      description: "Creates a customer.",
+      args: {
+        input: t.arg({ type: CreateCustomerInput, required: true, description: "Its fields." }),
+      },
+      resolve: (_, { input }, context) =>
+        attempt(context, () => createCustomer(context, input), ["input"]),
+    }),
+    updateCustomer: t.field({
+      type: CustomerPayload,
+      description: "Changes a customer's fields or tags.",
+      args: {
+        input: t.arg({ type: UpdateCustomerInput, required: true, description: "The change." }),
+      },
+      resolve: (_, { input }, context) =>
+        attempt(context, () => updateCustomer(context, input), ["input"]),
+    }),
+    trashCustomer: t.field({
+      type: CustomerPayload,
+      description: "Hides a customer from searches and selections. It keeps its tags and its keys.",
+      args: { id: id() },
+      resolve: (_, target, context) => attempt(context, () => trashCustomer(context, target)),
+    }),
+    restoreCustomer: t.field({
+      type: CustomerPayload,
+      description: "Takes a customer out of the trash.",
+      args: { id: id() },
+      resolve: (_, target, context) => attempt(context, () => restoreCustomer(context, target)),
+    }),
+    purgeCustomer: t.field({
+      type: DeletePayload,
+      description: "Erases a trashed customer for good, from the change log too.",
+      args: { id: id() },
+      resolve: (_, args, context) =>
+        attempt(context, () => purgeCustomer(context, args.id).then(() => args.id)),
+    }),
+  };
+});

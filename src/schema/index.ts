@@ -1,0 +1,10 @@
+import { builder } from "./builder.ts";
+import { checkArguments } from "./check-arguments.ts";
+import "./scalars.ts";
+import "./search.ts";
+import "./customer-mutations.ts";
+import "./bulk-tagging.ts";
+import "./tag-mutations.ts";
+import "./segment.ts";
+
+export const schema = checkArguments(builder.toSchema());

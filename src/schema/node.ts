@@ -1,0 +1,36 @@
+import { findCustomer } from "../customers/find.ts";
+import type { Reader } from "../db/database.ts";
+import { decodeId } from "../ids.ts";
+import { findSegment } from "../segments/find.ts";
+import { builder } from "./builder.ts";
+
+export const idDescription = "Opaque, and unique among all kinds of record.";
+
+export const NodeType = builder.interfaceRef<object>("Node").implement({
+  description: "A record that `Query.node` can fetch by its id.",
+  fields: (t) => ({ id: t.id({ description: idDescription }) }),
+});
+
+const finders = {
+  Customer: (db: Reader, _: number, id: string) => findCustomer(db, { id }),
+  Tag: (db: Reader, id: number) => db.tag.findUnique({ where: { id } }),
+  Segment: (db: Reader, id: number) => findSegment(db, { id }),
+};
+
+builder.queryField("node", (t) =>
+  t.field({
+    type: NodeType,
+    nullable: true,
+    description: "The customer, tag or segment with this id.",
+    args: { id: t.arg.id({ required: true, description: "The record's id." }) },
+    async resolve(_, args, context) {
+      for (const kind of ["Customer", "Tag", "Segment"] as const) {
+        const id = decodeId(kind, args.id);
+        if (id === undefined) continue;
+        const found = await finders[kind](await context.reader(), id, args.id);
+        return found && { ...found, __typename: kind };
+      }
+      return null;
+    },
+  }),
+);

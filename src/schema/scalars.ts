@@ -1,0 +1,36 @@
+import { GraphQLError, Kind, valueFromASTUntyped } from "graphql";
+import { builder } from "./builder.ts";
+
+const dateTime = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/i;
+
+builder.scalarType("DateTime", {
+  description:
+    "An ISO 8601 time such as `2026-03-01T09:30:00.000Z`, to the millisecond. As input, no zone means UTC and a date alone means its midnight.",
+  serialize: (value) => value.toISOString(),
+  parseValue(value) {
+    const [, day, time = "00:00", zone = "Z"] =
+      (typeof value === "string" && dateTime.exec(value)) || [];
+    const date = new Date(`${day}T${time}${zone.toUpperCase()}`);
+    const year = date.getUTCFullYear();
+    // JavaScript would read 30 February as a day in March.
+    if (year >= 1 && year <= 9999 && new Date(`${day}`).toJSON()?.startsWith(`${day}`)) return date;
+    throw badInput("Expected an ISO 8601 time, such as 2026-03-01T09:30:00Z.");
+  },
+});
+
+builder.scalarType("JSONObject", {
+  description: "A JSON object.",
+  serialize: (value) => value,
+  parseValue: toObject,
+  parseLiteral: (node, variables) =>
+    toObject(node.kind === Kind.OBJECT && valueFromASTUntyped(node, variables)),
+});
+
+function toObject(value: unknown): Record<string, unknown> {
+  if (typeof value === "object" && value !== null && !Array.isArray(value)) return { ...value };
+  throw badInput("Expected a JSON object.");
+}
+
+function badInput(message: string): GraphQLError {
+  return new GraphQLError(message, { extensions: { code: "BAD_USER_INPUT" } });
+}

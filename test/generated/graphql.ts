@@ -1,0 +1,1195 @@
+/* eslint-disable */
+import type { DocumentTypeDecoration } from '@graphql-typed-document-node/core';
+export type Maybe<T> = T | null;
+export type InputMaybe<T> = T | null | undefined;
+export type Exact<T extends { [key: string]: unknown }> = { [K in keyof T]: T[K] };
+export type MakeOptional<T, K extends keyof T> = Omit<T, K> & { [SubKey in K]?: Maybe<T[SubKey]> };
+export type MakeMaybe<T, K extends keyof T> = Omit<T, K> & { [SubKey in K]: Maybe<T[SubKey]> };
+export type MakeEmpty<T extends { [key: string]: unknown }, K extends keyof T> = { [_ in K]?: never };
+export type Incremental<T> = T | { [P in keyof T]?: P extends ' $fragmentName' | '__typename' ? T[P] : never };
+/** All built-in and custom scalars, mapped to their actual values */
+export type Scalars = {
+  ID: { input: string; output: string; }
+  String: { input: string; output: string; }
+  Boolean: { input: boolean; output: boolean; }
+  Int: { input: number; output: number; }
+  Float: { input: number; output: number; }
+  /** An ISO 8601 time such as `2026-03-01T09:30:00.000Z`, to the millisecond. As input, no zone means UTC and a date alone means its midnight. */
+  DateTime: { input: string; output: string; }
+  /** A JSON object. */
+  JSONObject: { input: Record<string, unknown>; output: Record<string, unknown>; }
+};
+
+/** A new customer. Text is trimmed, and blank text is no value. */
+export type CreateCustomerInput = {
+  /** Any other facts, by name. */
+  attributes?: InputMaybe<Scalars['JSONObject']['input']>;
+  /** The organisation's name. */
+  company?: InputMaybe<Scalars['String']['input']>;
+  /** Unique, ignoring case, trashed customers included. */
+  email?: InputMaybe<Scalars['String']['input']>;
+  /** Unique. The customer's key in another system. */
+  externalId?: InputMaybe<Scalars['String']['input']>;
+  /** The given name. */
+  firstName?: InputMaybe<Scalars['String']['input']>;
+  /** The family name. */
+  lastName?: InputMaybe<Scalars['String']['input']>;
+  /** A phone number, as it was written. */
+  phone?: InputMaybe<Scalars['String']['input']>;
+  /** Its tags. Those that do not exist are created. */
+  tags?: InputMaybe<Array<Scalars['String']['input']>>;
+};
+
+/** A person or a company. Needs at least one of: e-mail, external id, a name, a company, a phone. */
+export type Customer = Node & {
+  __typename?: 'Customer';
+  /** Any other facts, by name. */
+  attributes: Scalars['JSONObject']['output'];
+  /** Changes when a field, the set of tags or the trash state changes. */
+  checksum: Scalars['String']['output'];
+  /** The organisation's name. */
+  company?: Maybe<Scalars['String']['output']>;
+  /** When it was created. */
+  createdAt: Scalars['DateTime']['output'];
+  /** Unique, ignoring case, trashed customers included. */
+  email?: Maybe<Scalars['String']['output']>;
+  /** Unique. The customer's key in another system. */
+  externalId?: Maybe<Scalars['String']['output']>;
+  /** The given name. */
+  firstName?: Maybe<Scalars['String']['output']>;
+  /** Opaque, and unique among all kinds of record. */
+  id: Scalars['ID']['output'];
+  /** The family name. */
+  lastName?: Maybe<Scalars['String']['output']>;
+  /** A phone number, as it was written. */
+  phone?: Maybe<Scalars['String']['output']>;
+  /** The customer's tags, by name, each with its time. */
+  taggings: Array<Tagging>;
+  /** The customer's tags, by name. */
+  tags: Array<Tag>;
+  /** When it was put in the trash. Null if it is not there. */
+  trashedAt?: Maybe<Scalars['DateTime']['output']>;
+  /** The last change to the customer's own fields. Tagging does not move it. */
+  updatedAt: Scalars['DateTime']['output'];
+};
+
+/** The matches of a search. A field costs nothing unless it is selected. */
+export type CustomerConnection = {
+  __typename?: 'CustomerConnection';
+  /** Changes when the set of matching customers changes, and only then: poll this, not the pages. */
+  checksum: Scalars['String']['output'];
+  /** The page, with cursors. */
+  edges: Array<CustomerEdge>;
+  /** The page. */
+  nodes: Array<Customer>;
+  /** Null unless the query was paged with `page`. */
+  page?: Maybe<Page>;
+  /** Where the page lies in the list. */
+  pageInfo: PageInfo;
+  /** Exact counts over all matches: of `tags` if given, else of the commonest tags. Largest first, then by name. */
+  tagCounts: Array<TagCount>;
+  /** Exact, never capped, and true of every write already acknowledged. */
+  totalCount: Scalars['Int']['output'];
+  /** Names in the filter that are no tag, as typed: usually a typing mistake. */
+  unknownTags: Array<Scalars['String']['output']>;
+};
+
+
+/** The matches of a search. A field costs nothing unless it is selected. */
+export type CustomerConnectionTagCountsArgs = {
+  first?: InputMaybe<Scalars['Int']['input']>;
+  tags?: InputMaybe<Array<Scalars['String']['input']>>;
+};
+
+/** One Customer and its place in the list. */
+export type CustomerEdge = {
+  __typename?: 'CustomerEdge';
+  /** Continues the list from this place. */
+  cursor: Scalars['String']['output'];
+  /** The Customer. */
+  node: Customer;
+};
+
+/** Ties are broken by creation order, in the same direction. Case and accents do not split the alphabet. Customers who lack the value come last in ASC and first in DESC. */
+export type CustomerOrder = {
+  /** Which way. */
+  direction?: Direction;
+  /** What to order by. */
+  field?: CustomerOrderField;
+};
+
+/** What to order customers by. */
+export type CustomerOrderField =
+  /** The time of creation, which an import may have set. */
+  | 'CREATED_AT'
+  /** The e-mail address. */
+  | 'EMAIL'
+  /** The first name. */
+  | 'FIRST_NAME'
+  /** Creation order: the one that edits cannot disturb, so use it to walk a whole result. */
+  | 'ID'
+  /** The last name. */
+  | 'LAST_NAME'
+  /** The last change. */
+  | 'UPDATED_AT';
+
+/** The result of a change to a customer. */
+export type CustomerPayload = {
+  __typename?: 'CustomerPayload';
+  /** The customer after the change. Null if refused. */
+  customer?: Maybe<Customer>;
+  /** Why nothing changed. Empty on success. */
+  userErrors: Array<UserError>;
+};
+
+/** Every part that is given must hold; trashed customers are never selected. A selection that asks for nothing is refused with EMPTY_SELECTION unless `everyone` is true. */
+export type CustomerSelection = {
+  /** Lets a selection that asks for nothing mean everyone. */
+  everyone?: InputMaybe<Scalars['Boolean']['input']>;
+  /** An unknown tag is refused with UNKNOWN_TAG, unless this same call adds it. */
+  filter?: InputMaybe<TagFilter>;
+  /** Is one of these, of which 10,000 may be listed. `[]` is nobody. */
+  ids?: InputMaybe<Array<Scalars['ID']['input']>>;
+  /** Every word must occur in the first name, last name, e-mail, company or phone. Case and accents are ignored. `%`, `_` and `\` are ordinary characters. */
+  search?: InputMaybe<Scalars['String']['input']>;
+  /** Conditions on fields. */
+  where?: InputMaybe<CustomerWhere>;
+};
+
+/** Conditions on a customer's own fields, all of which must hold. Text is compared whole, ignoring case. A list means any of its values; an empty one asks for nothing. */
+export type CustomerWhere = {
+  /** Has each of these attributes with exactly this value. */
+  attributes?: InputMaybe<Scalars['JSONObject']['input']>;
+  /** Has one of these companies. */
+  company?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** Was created in this span. */
+  createdAt?: InputMaybe<DateRange>;
+  /** Has one of these e-mail addresses. */
+  email?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** Has one of these first names. */
+  firstName?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** Has one of these last names. */
+  lastName?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** Was last changed in this span. */
+  updatedAt?: InputMaybe<DateRange>;
+};
+
+/** A span of time. An end that is absent is open. */
+export type DateRange = {
+  /** Inclusive. */
+  from?: InputMaybe<Scalars['DateTime']['input']>;
+  /** Exclusive. */
+  until?: InputMaybe<Scalars['DateTime']['input']>;
+};
+
+/** The result of a deletion. */
+export type DeletePayload = {
+  __typename?: 'DeletePayload';
+  /** The id that is gone. Null if refused. */
+  deletedId?: Maybe<Scalars['ID']['output']>;
+  /** Why nothing changed. Empty on success. */
+  userErrors: Array<UserError>;
+};
+
+/** Which way an order runs. */
+export type Direction =
+  /** Earliest or A first. */
+  | 'ASC'
+  /** Latest or Z first. */
+  | 'DESC';
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type Mutation = {
+  __typename?: 'Mutation';
+  /** Creates a customer. */
+  createCustomer: CustomerPayload;
+  /** Creates a tag that nobody has yet. Refused with TAKEN if it exists. */
+  createTag: TagPayload;
+  /** Deletes a segment, and none of its customers. Refused with IN_USE while another segment or a waiting job names it. */
+  deleteSegment: DeletePayload;
+  /** Takes a tag from everyone and deletes it. Refused with IN_USE while a segment or a waiting job names it. */
+  deleteTag: DeletePayload;
+  /** Makes several tags one. A customer who had more than one keeps the earliest `taggedAt`. */
+  mergeTags: TagPayload;
+  /** Erases a trashed customer for good, from the change log too. */
+  purgeCustomer: DeletePayload;
+  /** Renames or respells a tag. Refused with TAKEN if another tag has the name. */
+  renameTag: TagPayload;
+  /** Takes a customer out of the trash. */
+  restoreCustomer: CustomerPayload;
+  /** Creates the segment, or replaces its filter. Unknown tags, cycles and a filter that asks for nothing are refused. */
+  saveSegment: SegmentPayload;
+  /** Adds and removes tags on a selection. Repeating it changes nothing. */
+  tagCustomers: TagCustomersPayload;
+  /** Hides a customer from searches and selections. It keeps its tags and its keys. */
+  trashCustomer: CustomerPayload;
+  /** Changes a customer's fields or tags. */
+  updateCustomer: CustomerPayload;
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationCreateCustomerArgs = {
+  input: CreateCustomerInput;
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationCreateTagArgs = {
+  name: Scalars['String']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationDeleteSegmentArgs = {
+  name: Scalars['String']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationDeleteTagArgs = {
+  name: Scalars['String']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationMergeTagsArgs = {
+  into: Scalars['String']['input'];
+  names: Array<Scalars['String']['input']>;
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationPurgeCustomerArgs = {
+  id: Scalars['ID']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationRenameTagArgs = {
+  name: Scalars['String']['input'];
+  to: Scalars['String']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationRestoreCustomerArgs = {
+  id: Scalars['ID']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationSaveSegmentArgs = {
+  filter: TagFilter;
+  name: Scalars['String']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationTagCustomersArgs = {
+  input: TagCustomersInput;
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationTrashCustomerArgs = {
+  id: Scalars['ID']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationUpdateCustomerArgs = {
+  input: UpdateCustomerInput;
+};
+
+/** A record that `Query.node` can fetch by its id. */
+export type Node = {
+  /** Opaque, and unique among all kinds of record. */
+  id: Scalars['ID']['output'];
+};
+
+/** A numbered page. */
+export type Page = {
+  __typename?: 'Page';
+  /** From 1. */
+  number: Scalars['Int']['output'];
+  /** The size served, which is at most 250. */
+  size: Scalars['Int']['output'];
+  /** How many pages of this size the matches fill. */
+  totalPages: Scalars['Int']['output'];
+};
+
+/** Where a page lies in its list. */
+export type PageInfo = {
+  __typename?: 'PageInfo';
+  /** The last edge's cursor. Null if the page is empty. */
+  endCursor?: Maybe<Scalars['String']['output']>;
+  /** Whether anything follows this page. */
+  hasNextPage: Scalars['Boolean']['output'];
+  /** Whether anything precedes this page. */
+  hasPreviousPage: Scalars['Boolean']['output'];
+  /** The first edge's cursor. Null if the page is empty. */
+  startCursor?: Maybe<Scalars['String']['output']>;
+};
+
+/** A numbered page. It may skip at most 100,000 rows; cursors go any distance. */
+export type PageInput = {
+  /** From 1. */
+  number?: Scalars['Int']['input'];
+  /** From 1 to 250. */
+  size?: Scalars['Int']['input'];
+};
+
+/** Every read is true of all the writes acknowledged before it. */
+export type Query = {
+  __typename?: 'Query';
+  /** One customer, trashed or not, by exactly one of its keys. */
+  customer?: Maybe<Customer>;
+  /** Customers that meet `filter`, `where`, `search` and `trash` together. Page with `page` or with the Relay arguments, not both. Default: the first 25. A size above 250 is served as 250. A cursor from another order is an error. */
+  customers: CustomerConnection;
+  /** The customer, tag or segment with this id. */
+  node?: Maybe<Node>;
+  /** One segment. */
+  segment?: Maybe<Segment>;
+  /** The segments, by name. */
+  segments: SegmentConnection;
+  /** One tag. */
+  tag?: Maybe<Tag>;
+  /** The tags, used or not. */
+  tags: TagConnection;
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
+export type QueryCustomerArgs = {
+  email?: InputMaybe<Scalars['String']['input']>;
+  externalId?: InputMaybe<Scalars['String']['input']>;
+  id?: InputMaybe<Scalars['ID']['input']>;
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
+export type QueryCustomersArgs = {
+  after?: InputMaybe<Scalars['String']['input']>;
+  before?: InputMaybe<Scalars['String']['input']>;
+  filter?: InputMaybe<TagFilter>;
+  first?: InputMaybe<Scalars['Int']['input']>;
+  last?: InputMaybe<Scalars['Int']['input']>;
+  orderBy?: InputMaybe<CustomerOrder>;
+  page?: InputMaybe<PageInput>;
+  search?: InputMaybe<Scalars['String']['input']>;
+  trash?: InputMaybe<Trash>;
+  where?: InputMaybe<CustomerWhere>;
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
+export type QueryNodeArgs = {
+  id: Scalars['ID']['input'];
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
+export type QuerySegmentArgs = {
+  name: Scalars['String']['input'];
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
+export type QuerySegmentsArgs = {
+  after?: InputMaybe<Scalars['String']['input']>;
+  first?: InputMaybe<Scalars['Int']['input']>;
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
+export type QueryTagArgs = {
+  name: Scalars['String']['input'];
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
+export type QueryTagsArgs = {
+  after?: InputMaybe<Scalars['String']['input']>;
+  first?: InputMaybe<Scalars['Int']['input']>;
+  orderBy?: InputMaybe<TagOrder>;
+  search?: InputMaybe<Scalars['String']['input']>;
+};
+
+/** A saved filter. Always live, and it follows renamed and merged tags. */
+export type Segment = Node & {
+  __typename?: 'Segment';
+  /** How many customers are in it now, without trashed ones. */
+  customerCount: Scalars['Int']['output'];
+  /** The filter as text, which `TagFilter.expression` reads back to the same result. */
+  expression: Scalars['String']['output'];
+  /** Opaque, and unique among all kinds of record. */
+  id: Scalars['ID']['output'];
+  /** Unique, by the same rules as a tag's name. */
+  name: Scalars['String']['output'];
+};
+
+/** A page of segments. */
+export type SegmentConnection = {
+  __typename?: 'SegmentConnection';
+  /** The page, with cursors. */
+  edges: Array<SegmentEdge>;
+  /** The page. */
+  nodes: Array<Segment>;
+  /** Where the page lies in the list. */
+  pageInfo: PageInfo;
+};
+
+/** One Segment and its place in the list. */
+export type SegmentEdge = {
+  __typename?: 'SegmentEdge';
+  /** Continues the list from this place. */
+  cursor: Scalars['String']['output'];
+  /** The Segment. */
+  node: Segment;
+};
+
+/** The result of saving a segment. */
+export type SegmentPayload = {
+  __typename?: 'SegmentPayload';
+  /** The segment. Null if refused. */
+  segment?: Maybe<Segment>;
+  /** Why nothing changed. Empty on success. */
+  userErrors: Array<UserError>;
+};
+
+/** A label on customers. Names are one tag when they differ only in letter case (any script), Unicode normalisation or surrounding and repeated white space. Accents count. */
+export type Tag = Node & {
+  __typename?: 'Tag';
+  /** How many customers have it, without trashed ones. */
+  customerCount: Scalars['Int']['output'];
+  /** Opaque, and unique among all kinds of record. */
+  id: Scalars['ID']['output'];
+  /** As it was first spelled, or last renamed. */
+  name: Scalars['String']['output'];
+};
+
+/** A page of tags. */
+export type TagConnection = {
+  __typename?: 'TagConnection';
+  /** The page, with cursors. */
+  edges: Array<TagEdge>;
+  /** The page. */
+  nodes: Array<Tag>;
+  /** Where the page lies in the list. */
+  pageInfo: PageInfo;
+  /** How many tags there are on all pages. */
+  totalCount: Scalars['Int']['output'];
+};
+
+/** How common one tag is among the matches. */
+export type TagCount = {
+  __typename?: 'TagCount';
+  /** How many of the matches have it. */
+  count: Scalars['Int']['output'];
+  /** The tag. */
+  tag: Tag;
+};
+
+/** A change of tags on many customers. */
+export type TagCustomersInput = {
+  /** Tags to add. Those that do not exist are created. */
+  add?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** Report the counts and change nothing. */
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+  /** Refuse with CONFLICT unless exactly this many customers are selected. */
+  expectedCount?: InputMaybe<Scalars['Int']['input']>;
+  /** Tags to remove. */
+  remove?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** Who to change. It is fixed before anything changes. */
+  selection: CustomerSelection;
+};
+
+/** What a bulk change did, or would do. The counts are zero if it was refused. */
+export type TagCustomersPayload = {
+  __typename?: 'TagCustomersPayload';
+  /** Taggings that were not there before. */
+  added: Scalars['Int']['output'];
+  /** Customers selected. */
+  matched: Scalars['Int']['output'];
+  /** Taggings that were there before, and are gone. */
+  removed: Scalars['Int']['output'];
+  /** Why nothing changed. Empty on success. */
+  userErrors: Array<UserError>;
+};
+
+/** One Tag and its place in the list. */
+export type TagEdge = {
+  __typename?: 'TagEdge';
+  /** Continues the list from this place. */
+  cursor: Scalars['String']['output'];
+  /** The Tag. */
+  node: Tag;
+};
+
+/** Every part that is given must hold. A part that is absent, null or empty asks for nothing, and a filter that asks for nothing is left out of the `and`, `or` or `not` that holds it. A tag that does not exist is a tag that nobody has; see `CustomerConnection.unknownTags`. */
+export type TagFilter = {
+  /** Has every one of these tags. */
+  all?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** Meets every one of these filters. */
+  and?: InputMaybe<Array<TagFilter>>;
+  /** Has at least one of these tags. */
+  any?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** The filter as text: `vip and (uk or ie) and not "spring sale"`. It also knows `untagged` and `in segment NAME`. */
+  expression?: InputMaybe<Scalars['String']['input']>;
+  /** Has none of these tags. */
+  none?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** Does not meet this filter. */
+  not?: InputMaybe<TagFilter>;
+  /** Meets at least one of these filters. */
+  or?: InputMaybe<Array<TagFilter>>;
+  /** Is in the saved segment of this name. An unknown segment is an error. */
+  segment?: InputMaybe<Scalars['String']['input']>;
+  /** True: has no tag at all. False: has some tag. */
+  untagged?: InputMaybe<Scalars['Boolean']['input']>;
+};
+
+/** How to order tags. */
+export type TagOrder =
+  /** By `customerCount`, largest first, then by name. */
+  | 'MOST_USED'
+  /** Alphabetically, ignoring case and accents. */
+  | 'NAME';
+
+/** The result of a change to a tag. */
+export type TagPayload = {
+  __typename?: 'TagPayload';
+  /** The tag. Null if refused. */
+  tag?: Maybe<Tag>;
+  /** Why nothing changed. Empty on success. */
+  userErrors: Array<UserError>;
+};
+
+/** One tag on one customer. */
+export type Tagging = {
+  __typename?: 'Tagging';
+  /** The tag. */
+  tag: Tag;
+  /** When the customer got it. */
+  taggedAt: Scalars['DateTime']['output'];
+};
+
+/** What to do about trashed customers. */
+export type Trash =
+  /** Leave them out. */
+  | 'EXCLUDE'
+  /** Treat them like the others. */
+  | 'INCLUDE'
+  /** Leave out the others. */
+  | 'ONLY';
+
+/** An absent field is left alone; null clears it. */
+export type UpdateCustomerInput = {
+  /** Merged key by key. A key set to null is removed. */
+  attributes?: InputMaybe<Scalars['JSONObject']['input']>;
+  /** The organisation's name. */
+  company?: InputMaybe<Scalars['String']['input']>;
+  /** Unique, ignoring case, trashed customers included. */
+  email?: InputMaybe<Scalars['String']['input']>;
+  /** Refuse with CONFLICT unless `Customer.checksum` is still this. */
+  expectedChecksum?: InputMaybe<Scalars['String']['input']>;
+  /** Unique. The customer's key in another system. */
+  externalId?: InputMaybe<Scalars['String']['input']>;
+  /** The given name. */
+  firstName?: InputMaybe<Scalars['String']['input']>;
+  /** The customer to change. */
+  id: Scalars['ID']['input'];
+  /** The family name. */
+  lastName?: InputMaybe<Scalars['String']['input']>;
+  /** A phone number, as it was written. */
+  phone?: InputMaybe<Scalars['String']['input']>;
+  /** Replaces all of the customer's tags. */
+  tags?: InputMaybe<Array<Scalars['String']['input']>>;
+};
+
+/** Something the caller can mend. Top-level errors are for the rest and carry `extensions.code`: BAD_USER_INPUT, LIMIT_EXCEEDED, UNAUTHENTICATED, FORBIDDEN, RATE_LIMITED, UNAVAILABLE. */
+export type UserError = {
+  __typename?: 'UserError';
+  /** For programs. */
+  code: UserErrorCode;
+  /** The path to the argument at fault. */
+  field?: Maybe<Array<Scalars['String']['output']>>;
+  /** For people. */
+  message: Scalars['String']['output'];
+};
+
+/** The kind of thing that the caller has to mend. */
+export type UserErrorCode =
+  /** The data is no longer as the caller expected. */
+  | 'CONFLICT'
+  /** A selection or a segment's filter asks for nothing. */
+  | 'EMPTY_SELECTION'
+  /** A value breaks a rule, which the message names. */
+  | 'INVALID'
+  /** A segment or a waiting job still names it. */
+  | 'IN_USE'
+  /** What the call names does not exist. */
+  | 'NOT_FOUND'
+  /** Another record has that unique value. */
+  | 'TAKEN'
+  /** A filter names a tag that does not exist. */
+  | 'UNKNOWN_TAG';
+
+export type SearchQueryVariables = Exact<{
+  filter?: InputMaybe<TagFilter>;
+  where?: InputMaybe<CustomerWhere>;
+  search?: InputMaybe<Scalars['String']['input']>;
+  trash?: InputMaybe<Trash>;
+  orderBy?: InputMaybe<CustomerOrder>;
+  page?: InputMaybe<PageInput>;
+  first?: InputMaybe<Scalars['Int']['input']>;
+  after?: InputMaybe<Scalars['String']['input']>;
+  last?: InputMaybe<Scalars['Int']['input']>;
+  before?: InputMaybe<Scalars['String']['input']>;
+}>;
+
+
+export type SearchQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', totalCount: number, unknownTags: Array<string>, checksum: string, page?: { __typename?: 'Page', number: number, size: number, totalPages: number } | null, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, hasPreviousPage: boolean, startCursor?: string | null, endCursor?: string | null }, edges: Array<{ __typename?: 'CustomerEdge', cursor: string }>, nodes: Array<{ __typename?: 'Customer', id: string, email?: string | null, tags: Array<{ __typename?: 'Tag', name: string }> }> } };
+
+export type TagCountsQueryVariables = Exact<{
+  filter?: InputMaybe<TagFilter>;
+  where?: InputMaybe<CustomerWhere>;
+  search?: InputMaybe<Scalars['String']['input']>;
+  trash?: InputMaybe<Trash>;
+  first?: InputMaybe<Scalars['Int']['input']>;
+  tags?: InputMaybe<Array<Scalars['String']['input']> | Scalars['String']['input']>;
+}>;
+
+
+export type TagCountsQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', tagCounts: Array<{ __typename?: 'TagCount', count: number, tag: { __typename?: 'Tag', name: string } }> } };
+
+export type CustomerFieldsFragment = { __typename?: 'Customer', id: string, email?: string | null, externalId?: string | null, firstName?: string | null, lastName?: string | null, company?: string | null, phone?: string | null, attributes: Record<string, unknown>, createdAt: string, updatedAt: string, trashedAt?: string | null, checksum: string, tags: Array<{ __typename?: 'Tag', name: string }>, taggings: Array<{ __typename?: 'Tagging', taggedAt: string, tag: { __typename?: 'Tag', name: string } }> };
+
+export type FindCustomerQueryVariables = Exact<{
+  id?: InputMaybe<Scalars['ID']['input']>;
+  email?: InputMaybe<Scalars['String']['input']>;
+  externalId?: InputMaybe<Scalars['String']['input']>;
+}>;
+
+
+export type FindCustomerQuery = { __typename?: 'Query', customer?: { __typename?: 'Customer', id: string, email?: string | null, externalId?: string | null, firstName?: string | null, lastName?: string | null, company?: string | null, phone?: string | null, attributes: Record<string, unknown>, createdAt: string, updatedAt: string, trashedAt?: string | null, checksum: string, tags: Array<{ __typename?: 'Tag', name: string }>, taggings: Array<{ __typename?: 'Tagging', taggedAt: string, tag: { __typename?: 'Tag', name: string } }> } | null };
+
+export type TagsQueryVariables = Exact<{
+  search?: InputMaybe<Scalars['String']['input']>;
+  orderBy?: InputMaybe<TagOrder>;
+  first?: InputMaybe<Scalars['Int']['input']>;
+  after?: InputMaybe<Scalars['String']['input']>;
+}>;
+
+
+export type TagsQuery = { __typename?: 'Query', tags: { __typename?: 'TagConnection', totalCount: number, nodes: Array<{ __typename?: 'Tag', id: string, name: string, customerCount: number }>, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, endCursor?: string | null } } };
+
+export type SegmentsQueryVariables = Exact<{
+  first?: InputMaybe<Scalars['Int']['input']>;
+  after?: InputMaybe<Scalars['String']['input']>;
+}>;
+
+
+export type SegmentsQuery = { __typename?: 'Query', segments: { __typename?: 'SegmentConnection', nodes: Array<{ __typename?: 'Segment', id: string, name: string, expression: string, customerCount: number }>, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, endCursor?: string | null } } };
+
+export type CreateCustomerMutationVariables = Exact<{
+  input: CreateCustomerInput;
+}>;
+
+
+export type CreateCustomerMutation = { __typename?: 'Mutation', createCustomer: { __typename?: 'CustomerPayload', customer?: { __typename?: 'Customer', id: string, email?: string | null, externalId?: string | null, firstName?: string | null, lastName?: string | null, company?: string | null, phone?: string | null, attributes: Record<string, unknown>, createdAt: string, updatedAt: string, trashedAt?: string | null, checksum: string, tags: Array<{ __typename?: 'Tag', name: string }>, taggings: Array<{ __typename?: 'Tagging', taggedAt: string, tag: { __typename?: 'Tag', name: string } }> } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string, field?: Array<string> | null }> } };
+
+export type UpdateCustomerMutationVariables = Exact<{
+  input: UpdateCustomerInput;
+}>;
+
+
+export type UpdateCustomerMutation = { __typename?: 'Mutation', updateCustomer: { __typename?: 'CustomerPayload', customer?: { __typename?: 'Customer', id: string, email?: string | null, externalId?: string | null, firstName?: string | null, lastName?: string | null, company?: string | null, phone?: string | null, attributes: Record<string, unknown>, createdAt: string, updatedAt: string, trashedAt?: string | null, checksum: string, tags: Array<{ __typename?: 'Tag', name: string }>, taggings: Array<{ __typename?: 'Tagging', taggedAt: string, tag: { __typename?: 'Tag', name: string } }> } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string, field?: Array<string> | null }> } };
+
+export type TrashCustomerMutationVariables = Exact<{
+  id: Scalars['ID']['input'];
+}>;
+
+
+export type TrashCustomerMutation = { __typename?: 'Mutation', trashCustomer: { __typename?: 'CustomerPayload', customer?: { __typename?: 'Customer', id: string, email?: string | null, externalId?: string | null, firstName?: string | null, lastName?: string | null, company?: string | null, phone?: string | null, attributes: Record<string, unknown>, createdAt: string, updatedAt: string, trashedAt?: string | null, checksum: string, tags: Array<{ __typename?: 'Tag', name: string }>, taggings: Array<{ __typename?: 'Tagging', taggedAt: string, tag: { __typename?: 'Tag', name: string } }> } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string, field?: Array<string> | null }> } };
+
+export type RestoreCustomerMutationVariables = Exact<{
+  id: Scalars['ID']['input'];
+}>;
+
+
+export type RestoreCustomerMutation = { __typename?: 'Mutation', restoreCustomer: { __typename?: 'CustomerPayload', customer?: { __typename?: 'Customer', id: string, email?: string | null, externalId?: string | null, firstName?: string | null, lastName?: string | null, company?: string | null, phone?: string | null, attributes: Record<string, unknown>, createdAt: string, updatedAt: string, trashedAt?: string | null, checksum: string, tags: Array<{ __typename?: 'Tag', name: string }>, taggings: Array<{ __typename?: 'Tagging', taggedAt: string, tag: { __typename?: 'Tag', name: string } }> } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string, field?: Array<string> | null }> } };
+
+export type PurgeCustomerMutationVariables = Exact<{
+  id: Scalars['ID']['input'];
+}>;
+
+
+export type PurgeCustomerMutation = { __typename?: 'Mutation', purgeCustomer: { __typename?: 'DeletePayload', deletedId?: string | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string, field?: Array<string> | null }> } };
+
+export type TagCustomersMutationVariables = Exact<{
+  input: TagCustomersInput;
+}>;
+
+
+export type TagCustomersMutation = { __typename?: 'Mutation', tagCustomers: { __typename?: 'TagCustomersPayload', matched: number, added: number, removed: number, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string, field?: Array<string> | null }> } };
+
+export type CreateTagMutationVariables = Exact<{
+  name: Scalars['String']['input'];
+}>;
+
+
+export type CreateTagMutation = { __typename?: 'Mutation', createTag: { __typename?: 'TagPayload', tag?: { __typename?: 'Tag', id: string, name: string } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string, field?: Array<string> | null }> } };
+
+export type RenameTagMutationVariables = Exact<{
+  name: Scalars['String']['input'];
+  to: Scalars['String']['input'];
+}>;
+
+
+export type RenameTagMutation = { __typename?: 'Mutation', renameTag: { __typename?: 'TagPayload', tag?: { __typename?: 'Tag', id: string, name: string } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string, field?: Array<string> | null }> } };
+
+export type MergeTagsMutationVariables = Exact<{
+  names: Array<Scalars['String']['input']> | Scalars['String']['input'];
+  into: Scalars['String']['input'];
+}>;
+
+
+export type MergeTagsMutation = { __typename?: 'Mutation', mergeTags: { __typename?: 'TagPayload', tag?: { __typename?: 'Tag', id: string, name: string, customerCount: number } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string, field?: Array<string> | null }> } };
+
+export type DeleteTagMutationVariables = Exact<{
+  name: Scalars['String']['input'];
+}>;
+
+
+export type DeleteTagMutation = { __typename?: 'Mutation', deleteTag: { __typename?: 'DeletePayload', deletedId?: string | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string, field?: Array<string> | null }> } };
+
+export type SaveSegmentMutationVariables = Exact<{
+  name: Scalars['String']['input'];
+  filter: TagFilter;
+}>;
+
+
+export type SaveSegmentMutation = { __typename?: 'Mutation', saveSegment: { __typename?: 'SegmentPayload', segment?: { __typename?: 'Segment', id: string, name: string, expression: string, customerCount: number } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string, field?: Array<string> | null }> } };
+
+export type DeleteSegmentMutationVariables = Exact<{
+  name: Scalars['String']['input'];
+}>;
+
+
+export type DeleteSegmentMutation = { __typename?: 'Mutation', deleteSegment: { __typename?: 'DeletePayload', deletedId?: string | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string, field?: Array<string> | null }> } };
+
+export class TypedDocumentString<TResult, TVariables>
+  extends String
+  implements DocumentTypeDecoration<TResult, TVariables>
+{
+  __apiType?: NonNullable<DocumentTypeDecoration<TResult, TVariables>['__apiType']>;
+  private value: string;
+  public __meta__?: Record<string, any> | undefined;
+
+  constructor(value: string, __meta__?: Record<string, any> | undefined) {
+    super(value);
+    this.value = value;
+    this.__meta__ = __meta__;
+  }
+
+  override toString(): string & DocumentTypeDecoration<TResult, TVariables> {
+    return this.value;
+  }
+}
+export const CustomerFieldsFragmentDoc = new TypedDocumentString(`
+    fragment CustomerFields on Customer {
+  id
+  email
+  externalId
+  firstName
+  lastName
+  company
+  phone
+  attributes
+  createdAt
+  updatedAt
+  trashedAt
+  checksum
+  tags {
+    name
+  }
+  taggings {
+    tag {
+      name
+    }
+    taggedAt
+  }
+}
+    `, {"fragmentName":"CustomerFields"}) as unknown as TypedDocumentString<CustomerFieldsFragment, unknown>;
+export const SearchDocument = new TypedDocumentString(`
+    query Search($filter: TagFilter, $where: CustomerWhere, $search: String, $trash: Trash, $orderBy: CustomerOrder, $page: PageInput, $first: Int, $after: String, $last: Int, $before: String) {
+  customers(
+    filter: $filter
+    where: $where
+    search: $search
+    trash: $trash
+    orderBy: $orderBy
+    page: $page
+    first: $first
+    after: $after
+    last: $last
+    before: $before
+  ) {
+    totalCount
+    unknownTags
+    checksum
+    page {
+      number
+      size
+      totalPages
+    }
+    pageInfo {
+      hasNextPage
+      hasPreviousPage
+      startCursor
+      endCursor
+    }
+    edges {
+      cursor
+    }
+    nodes {
+      id
+      email
+      tags {
+        name
+      }
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<SearchQuery, SearchQueryVariables>;
+export const TagCountsDocument = new TypedDocumentString(`
+    query TagCounts($filter: TagFilter, $where: CustomerWhere, $search: String, $trash: Trash, $first: Int, $tags: [String!]) {
+  customers(filter: $filter, where: $where, search: $search, trash: $trash) {
+    tagCounts(first: $first, tags: $tags) {
+      tag {
+        name
+      }
+      count
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<TagCountsQuery, TagCountsQueryVariables>;
+export const FindCustomerDocument = new TypedDocumentString(`
+    query FindCustomer($id: ID, $email: String, $externalId: String) {
+  customer(id: $id, email: $email, externalId: $externalId) {
+    ...CustomerFields
+  }
+}
+    fragment CustomerFields on Customer {
+  id
+  email
+  externalId
+  firstName
+  lastName
+  company
+  phone
+  attributes
+  createdAt
+  updatedAt
+  trashedAt
+  checksum
+  tags {
+    name
+  }
+  taggings {
+    tag {
+      name
+    }
+    taggedAt
+  }
+}`) as unknown as TypedDocumentString<FindCustomerQuery, FindCustomerQueryVariables>;
+export const TagsDocument = new TypedDocumentString(`
+    query Tags($search: String, $orderBy: TagOrder, $first: Int, $after: String) {
+  tags(search: $search, orderBy: $orderBy, first: $first, after: $after) {
+    totalCount
+    nodes {
+      id
+      name
+      customerCount
+    }
+    pageInfo {
+      hasNextPage
+      endCursor
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<TagsQuery, TagsQueryVariables>;
+export const SegmentsDocument = new TypedDocumentString(`
+    query Segments($first: Int, $after: String) {
+  segments(first: $first, after: $after) {
+    nodes {
+      id
+      name
+      expression
+      customerCount
+    }
+    pageInfo {
+      hasNextPage
+      endCursor
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<SegmentsQuery, SegmentsQueryVariables>;
+export const CreateCustomerDocument = new TypedDocumentString(`
+    mutation CreateCustomer($input: CreateCustomerInput!) {
+  createCustomer(input: $input) {
+    customer {
+      ...CustomerFields
+    }
+    userErrors {
+      code
+      message
+      field
+    }
+  }
+}
+    fragment CustomerFields on Customer {
+  id
+  email
+  externalId
+  firstName
+  lastName
+  company
+  phone
+  attributes
+  createdAt
+  updatedAt
+  trashedAt
+  checksum
+  tags {
+    name
+  }
+  taggings {
+    tag {
+      name
+    }
+    taggedAt
+  }
+}`) as unknown as TypedDocumentString<CreateCustomerMutation, CreateCustomerMutationVariables>;
+export const UpdateCustomerDocument = new TypedDocumentString(`
+    mutation UpdateCustomer($input: UpdateCustomerInput!) {
+  updateCustomer(input: $input) {
+    customer {
+      ...CustomerFields
+    }
+    userErrors {
+      code
+      message
+      field
+    }
+  }
+}
+    fragment CustomerFields on Customer {
+  id
+  email
+  externalId
+  firstName
+  lastName
+  company
+  phone
+  attributes
+  createdAt
+  updatedAt
+  trashedAt
+  checksum
+  tags {
+    name
+  }
+  taggings {
+    tag {
+      name
+    }
+    taggedAt
+  }
+}`) as unknown as TypedDocumentString<UpdateCustomerMutation, UpdateCustomerMutationVariables>;
+export const TrashCustomerDocument = new TypedDocumentString(`
+    mutation TrashCustomer($id: ID!) {
+  trashCustomer(id: $id) {
+    customer {
+      ...CustomerFields
+    }
+    userErrors {
+      code
+      message
+      field
+    }
+  }
+}
+    fragment CustomerFields on Customer {
+  id
+  email
+  externalId
+  firstName
+  lastName
+  company
+  phone
+  attributes
+  createdAt
+  updatedAt
+  trashedAt
+  checksum
+  tags {
+    name
+  }
+  taggings {
+    tag {
+      name
+    }
+    taggedAt
+  }
+}`) as unknown as TypedDocumentString<TrashCustomerMutation, TrashCustomerMutationVariables>;
+export const RestoreCustomerDocument = new TypedDocumentString(`
+    mutation RestoreCustomer($id: ID!) {
+  restoreCustomer(id: $id) {
+    customer {
+      ...CustomerFields
+    }
+    userErrors {
+      code
+      message
+      field
+    }
+  }
+}
+    fragment CustomerFields on Customer {
+  id
+  email
+  externalId
+  firstName
+  lastName
+  company
+  phone
+  attributes
+  createdAt
+  updatedAt
+  trashedAt
+  checksum
+  tags {
+    name
+  }
+  taggings {
+    tag {
+      name
+    }
+    taggedAt
+  }
+}`) as unknown as TypedDocumentString<RestoreCustomerMutation, RestoreCustomerMutationVariables>;
+export const PurgeCustomerDocument = new TypedDocumentString(`
+    mutation PurgeCustomer($id: ID!) {
+  purgeCustomer(id: $id) {
+    deletedId
+    userErrors {
+      code
+      message
+      field
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<PurgeCustomerMutation, PurgeCustomerMutationVariables>;
+export const TagCustomersDocument = new TypedDocumentString(`
+    mutation TagCustomers($input: TagCustomersInput!) {
+  tagCustomers(input: $input) {
+    matched
+    added
+    removed
+    userErrors {
+      code
+      message
+      field
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<TagCustomersMutation, TagCustomersMutationVariables>;
+export const CreateTagDocument = new TypedDocumentString(`
+    mutation CreateTag($name: String!) {
+  createTag(name: $name) {
+    tag {
+      id
+      name
+    }
+    userErrors {
+      code
+      message
+      field
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<CreateTagMutation, CreateTagMutationVariables>;
+export const RenameTagDocument = new TypedDocumentString(`
+    mutation RenameTag($name: String!, $to: String!) {
+  renameTag(name: $name, to: $to) {
+    tag {
+      id
+      name
+    }
+    userErrors {
+      code
+      message
+      field
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<RenameTagMutation, RenameTagMutationVariables>;
+export const MergeTagsDocument = new TypedDocumentString(`
+    mutation MergeTags($names: [String!]!, $into: String!) {
+  mergeTags(names: $names, into: $into) {
+    tag {
+      id
+      name
+      customerCount
+    }
+    userErrors {
+      code
+      message
+      field
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<MergeTagsMutation, MergeTagsMutationVariables>;
+export const DeleteTagDocument = new TypedDocumentString(`
+    mutation DeleteTag($name: String!) {
+  deleteTag(name: $name) {
+    deletedId
+    userErrors {
+      code
+      message
+      field
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<DeleteTagMutation, DeleteTagMutationVariables>;
+export const SaveSegmentDocument = new TypedDocumentString(`
+    mutation SaveSegment($name: String!, $filter: TagFilter!) {
+  saveSegment(name: $name, filter: $filter) {
+    segment {
+      id
+      name
+      expression
+      customerCount
+    }
+    userErrors {
+      code
+      message
+      field
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<SaveSegmentMutation, SaveSegmentMutationVariables>;
+export const DeleteSegmentDocument = new TypedDocumentString(`
+    mutation DeleteSegment($name: String!) {
+  deleteSegment(name: $name) {
+    deletedId
+    userErrors {
+      code
+      message
+      field
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<DeleteSegmentMutation, DeleteSegmentMutationVariables>;
