@@ -77,12 +77,15 @@ const bystanders = new Set(signals.flatMap((signal) => process.listeners(signal)
  */
 function beforeSignalEnds(cleanUp: () => Promise<void>): () => Promise<void> {
   let ending: Promise<void> | undefined;
+  let firstAt: number | undefined;
   function onSignal(signal: NodeJS.Signals): void {
     const listeners = process.listeners(signal);
     if (listeners.some((other) => other !== onSignal && !bystanders.has(other))) return;
     const exit = () => process.exit(128 + constants.signals[signal]);
-    if (ending) exit();
-    ending = cleanUp().then(exit, exit);
+    // One Ctrl-C under npx arrives twice: from the terminal, and from npm.
+    firstAt ??= performance.now();
+    if (performance.now() - firstAt > 1_000) exit();
+    ending ??= cleanUp().then(exit, exit);
   }
   // First in line, where a listener added with `once` can still be seen.
   for (const signal of signals) process.prependListener(signal, onSignal);

@@ -1,0 +1,113 @@
+import { text } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
+import pg from "pg";
+import copy from "pg-copy-streams";
+import { isUnreachable } from "../db/failures.ts";
+import { fillTables } from "../db/fill.ts";
+import { connectChecked } from "../db/first-contact.ts";
+import {
+  appliedMigrations,
+  applyMigrations,
+  listMigrations,
+  lockMigrations,
+} from "../db/migrate.ts";
+import { Refusal } from "../errors.ts";
+import type { Archive } from "./archive.ts";
+import {
+  copySettings,
+  copyTarget,
+  findTables,
+  type Manifest,
+  parseManifest,
+  quotedNames,
+  type RowCounts,
+  type Table,
+} from "./manifest.ts";
+
+/**
+ * Loads a backup into an empty database, in one transaction. The rows go into the tables as they
+ * were when it was taken, and later migrations then upgrade them as they would have the original.
+ */
+export async function restore(url: string, archive: Archive): Promise<RowCounts> {
+  const manifest = parseManifest(await text(archive.section()));
+  const known = await listMigrations();
+  const unknown = manifest.migrations.find((name) => !known.includes(name));
+  if (unknown) {
+    throw new Refusal(
+      "INVALID",
+      `This backup is from a later version, with the migration ${unknown}. Upgrade tagsieve.`,
+    );
+  }
+
+  const client = await connectChecked(url);
+  try {
+    await client.query(`${copySettings}; BEGIN`);
+    await lockMigrations(client);
+    await refuseUnlessEmpty(client, manifest);
+    await applyMigrations(client, manifest.migrations);
+    const rows = await load(client, manifest.tables, archive);
+    await applyMigrations(client, known);
+    await client.query("COMMIT");
+    // The data is in, and autovacuum would get round to this, so a failure here is not the restore's.
+    await client.query("VACUUM (ANALYZE)").catch(() => {});
+    return rows;
+  } catch (error) {
+    if (!(error instanceof pg.DatabaseError) || isUnreachable(error)) throw error;
+    const detail = error.detail ? ` ${error.detail}` : "";
+    throw new Refusal("INVALID", `Cannot restore: ${error.message}.${detail} Nothing was changed.`);
+  } finally {
+    await client.end();
+  }
+}
+
+async function refuseUnlessEmpty(client: pg.Client, manifest: Manifest): Promise<void> {
+  const applied = await appliedMigrations(client);
+  if (applied.length === 0) return;
+  // Refuses a database that is newer than this version.
+  const known = await listMigrations();
+  if (applied.some((name) => !known.includes(name))) await applyMigrations(client, known);
+
+  const names = quotedNames((await findTables(client)).own);
+  // The first look needs no lock that would hold up a database in use.
+  await refuseRows(client, names);
+  await client.query(`LOCK TABLE ${names.join(", ")}`);
+  await refuseRows(client, names);
+  if (applied.some((name) => !manifest.migrations.includes(name))) {
+    throw new Refusal(
+      "CONFLICT",
+      "This backup is from an earlier version, so it needs a new database or data folder, " +
+        "on which no other command has been run.",
+    );
+  }
+}
+
+async function refuseRows(client: pg.Client, names: string[]): Promise<void> {
+  const filled = [];
+  for (const name of names) {
+    if ((await client.query(`SELECT FROM ${name} LIMIT 1`)).rowCount) filled.push(name);
+  }
+  if (filled.length === 0) return;
+  throw new Refusal(
+    "CONFLICT",
+    `The database is not empty: it has rows in ${filled.join(", ")}. ` +
+      "Restore into a new database or data folder.",
+  );
+}
+
+async function load(client: pg.Client, tables: Table[], archive: Archive): Promise<RowCounts> {
+  const rows: RowCounts = {};
+  await fillTables(client, quotedNames(tables), async () => {
+    for (const table of tables) {
+      const stream = client.query(copy.from(`COPY ${copyTarget(table)} FROM STDIN`));
+      await pipeline(archive.section(), stream);
+      rows[table.name] = stream.rowCount;
+    }
+  });
+  for (const { name, sequences } of tables) {
+    await client.query(
+      "SELECT setval(pg_get_serial_sequence($1, key), value::bigint) FROM json_each_text($2)",
+      [pg.escapeIdentifier(name), sequences],
+    );
+  }
+  return rows;
+}
