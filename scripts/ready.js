@@ -1,0 +1,106 @@
+// Makes a clone ready, doing only what is out of date: `node scripts/ready.js [build]`.
+// It is plain JavaScript with no dependencies, because it is what installs them.
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import * as fs from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+
+const readJson = (path) => JSON.parse(fs.readFileSync(path, "utf8"));
+
+function fail(message) {
+  console.error(`tagsieve: ${message}`);
+  process.exit(1);
+}
+
+function run(program, args, { env, shell } = {}) {
+  // All to stderr: `npm pack` and `npm start` have results of their own for stdout.
+  const stdio = ["ignore", 2, 2];
+  const { status } = spawnSync(program, args, { stdio, shell, env: { ...process.env, ...env } });
+  if (status !== 0) fail(`This failed: ${program} ${args.join(" ")}`);
+}
+
+function runTool(name, command, args, env) {
+  const { bin } = readJson(`node_modules/${name}/package.json`);
+  run(process.execPath, [join("node_modules", name, bin[command]), ...args], { env });
+}
+
+function checkNode() {
+  const [major, minor] = process.versions.node.split(".").map(Number);
+  if (major >= 24 || (major === 22 && minor >= 12) || (major === 20 && minor >= 19)) return;
+  fail(`Node ${readJson("package.json").engines.node} is needed, but this is ${process.version}.`);
+}
+
+function isInstalled() {
+  // npm writes this file last, so an install that was cut short lacks it.
+  if (!fs.existsSync("node_modules/.package-lock.json")) return false;
+  const { packages } = readJson("package-lock.json");
+  return Object.entries(packages).every(([path, { version, optional, peer }]) => {
+    const manifest = join(path, "package.json");
+    if (!fs.existsSync(manifest)) return optional || peer;
+    return path === "" || readJson(manifest).version === version;
+  });
+}
+
+function install() {
+  // Under `prepare`, npm is in the middle of installing, or another package manager is.
+  if (process.env.npm_lifecycle_event === "prepare" && fs.existsSync("node_modules/prisma")) return;
+  if (isInstalled()) return;
+  console.error("Installing dependencies…");
+  // No dependency needs its install script, and Prisma's downloads an engine that goes unused.
+  const flags = ["--ignore-scripts", "--include=dev", "--include=optional"];
+  // `npm install -g` and `npm pack --dry-run` pass these two down to their scripts.
+  const inherited = ["--global=false", "--dry-run=false", "--prefix=."];
+  run("npm", ["ci", ...flags, ...inherited], { shell: process.platform === "win32" });
+}
+
+function filesIn(folder) {
+  return fs
+    .readdirSync(folder, { recursive: true })
+    .map((name) => join(folder, name))
+    .filter((path) => fs.statSync(path).isFile())
+    .sort();
+}
+
+/** Runs `make` unless `folder` was last made from the same `inputs`. */
+function makeIfStale(folder, inputs, make) {
+  const hash = createHash("sha256");
+  for (const path of [...inputs, "package-lock.json", "scripts/ready.js"]) {
+    hash.update(`${path}\0`).update(fs.readFileSync(path));
+  }
+  const digest = hash.digest("hex");
+  const stamp = join(folder, ".made-from");
+  if (fs.existsSync(stamp) && fs.readFileSync(stamp, "utf8") === digest) return;
+  make();
+  fs.writeFileSync(stamp, digest);
+}
+
+function generate() {
+  console.error("Generating the Prisma client…");
+  runTool("prisma", "prisma", ["generate", "--schema", "prisma", "--no-hints"], {
+    // Naming any file stops Prisma from downloading a schema engine, which generating does not use.
+    PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
+    CHECKPOINT_DISABLE: "1",
+  });
+}
+
+function build() {
+  console.error("Building…");
+  fs.rmSync("dist", { recursive: true, force: true });
+  // Checking types is `npm run typecheck`'s job, and would double the wait for a first start.
+  runTool("typescript", "tsc", ["--noCheck"]);
+  fs.chmodSync(readJson("package.json").bin.tagsieve, 0o755);
+  const config = "src/console/vite.config.ts";
+  if (!fs.existsSync(config)) return;
+  runTool("vite", "vite", ["build", "--config", config, "--logLevel", "warn"], {
+    NODE_ENV: "production",
+  });
+}
+
+checkNode();
+install();
+const models = filesIn("prisma").filter((path) => path.endsWith(".prisma"));
+makeIfStale("src/db/generated", models, generate);
+if (process.argv[2] === "build") makeIfStale("dist", [...filesIn("src"), "tsconfig.json"], build);
