@@ -66,7 +66,6 @@ export function openKeyring(db: Database, onFailure: (error: unknown) => void): 
   }
 
   function readOnce(): Promise<void> {
-    if (closed) return Promise.reject(unavailable());
     reading ??= read().finally(() => {
       reading = undefined;
     });
@@ -75,7 +74,8 @@ export function openKeyring(db: Database, onFailure: (error: unknown) => void): 
 
   async function copyNoOlderThan(ageMs: number) {
     const now = performance.now();
-    while (copy.takenAt < now - ageMs) await readOnce();
+    while (!closed && copy.takenAt < now - ageMs) await readOnce();
+    if (closed) throw unavailable();
     // A failure here surfaces when the copy runs out.
     if (copy.takenAt < now - refreshAfterMs) readOnce().catch(() => {});
     return copy;
