@@ -1,3 +1,22 @@
-import { Command } from "commander";
+import { Command, Option } from "commander";
+import { type ExportFormat, exportCustomers, exportFormats } from "../transfer/export.ts";
+import { withDatabase } from "./database.ts";
 
-export const exportCommand = () => new Command("export");
+interface Flags {
+  format: ExportFormat;
+  search?: string;
+}
+
+export const exportCommand = () =>
+  new Command("export")
+    .description("write an audience, or everyone, to stdout")
+    .argument("[expression]", "such as 'vip and not unsubscribed'")
+    .addOption(
+      new Option("--format <format>", "of the output").choices(exportFormats).default("csv"),
+    )
+    .option("--search <words>", "only customers whose name, e-mail, company or phone has them")
+    .action((expression: string | undefined, { format, search }: Flags, command: Command) =>
+      withDatabase(command, (db) =>
+        exportCustomers(db, { expression, search, format, open: () => process.stdout }),
+      ),
+    );

@@ -1,3 +1,79 @@
+import { open } from "node:fs/promises";
 import { Command } from "commander";
+import { Refusal } from "../errors.ts";
+import { type Input, spool } from "../transfer/files/input.ts";
+import { importCustomers } from "../transfer/import.ts";
+import { type ImportFlags, type ImportOptions, importOptions } from "../transfer/options.ts";
+import { columnFields } from "../transfer/report.ts";
+import { withDatabase } from "./database.ts";
+import { outcome, summary } from "./import-summary.ts";
+import { progressBar } from "./progress-bar.ts";
 
-export const importCommand = () => new Command("import");
+const repeatable = (value: string, earlier: string[] = []) => [...earlier, value];
+
+export const importCommand = () =>
+  new Command("import")
+    .description("add and update customers from CSV, TSV, JSON Lines or .xlsx")
+    .argument("<file>", "the file, or - for stdin")
+    .option("--tag <tag>", "give every customer this tag (repeatable)", repeatable)
+    .option("--map <column=field>", "say what a column is (repeatable)", repeatable)
+    .option("--dry-run", "report what would happen, and change nothing")
+    .option("--skip-invalid", "import the good rows even if some are bad")
+    .option("--json", "print the report as JSON")
+    .option("--encoding <name>", "such as utf-8 or windows-1250")
+    .option("--separator <character>", "between cells, such as ';' or tab")
+    .option("--tag-separator <character>", "between the tags in a cell, or none")
+    .option("--date-order <order>", "dmy or mdy, for dates such as 01/02/2024")
+    .option("--sheet <name>", "the sheet of a workbook")
+    .addHelpText("after", `\nThe fields for --map:\n  ${columnFields.join(", ")}`)
+    .action(run);
+
+async function run(path: string, flags: ImportFlags & { json?: boolean }, command: Command) {
+  const options = usage(flags, command);
+  const input = await openInput(path);
+  const bar = progressBar(process.stderr);
+  try {
+    const report = await withDatabase(command, (db) =>
+      importCustomers({ db, actor: null }, input, options, { onProgress: bar.show }).finally(
+        bar.clear,
+      ),
+    );
+    console.log(flags.json ? JSON.stringify(report) : summary(report));
+    // Without --skip-invalid, a row can still be lost to another writer after writing has begun.
+    if (report.rejectedCount > 0 && !options.skipInvalid) {
+      throw new Refusal("INVALID", outcome(report));
+    }
+  } finally {
+    await input.file.close();
+  }
+}
+
+function usage(flags: ImportFlags, command: Command): ImportOptions {
+  try {
+    return importOptions(flags);
+  } catch (error) {
+    if (error instanceof Refusal) command.error(`error: ${error.message}`);
+    throw error;
+  }
+}
+
+const reasons: Record<string, string> = {
+  ENOENT: "there is no such file",
+  EISDIR: "it is a folder",
+  EACCES: "this user may not read it",
+  EBUSY: "another program has it open",
+};
+
+async function openInput(path: string): Promise<Input> {
+  try {
+    if (path === "-") return await spool(process.stdin);
+    const file = await open(path);
+    const stats = await file.stat();
+    // A pipe with a name, such as <(zcat list.csv.gz), can be read only once.
+    return stats.isFile() ? { file, size: stats.size } : await spool(file.createReadStream());
+  } catch (error) {
+    const { code = "", syscall, message } = error as NodeJS.ErrnoException;
+    if (!syscall) throw error;
+    throw new Refusal("INVALID", `Cannot read ${path}: ${reasons[code] ?? message}.`);
+  }
+}

@@ -1,3 +1,140 @@
-import type { Route } from "../route.ts";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Database } from "../../db/database.ts";
+import { Refusal } from "../../errors.ts";
+import { quote } from "../../text.ts";
+import { checkAudience, exportCustomers, exportFormats } from "../../transfer/export.ts";
+import { checkUploadSize, spool } from "../../transfer/files/input.ts";
+import { importCustomers } from "../../transfer/import.ts";
+import { importOptions } from "../../transfer/options.ts";
+import { HttpRefusal, sendJson } from "../problem.ts";
+import type { Exchange, Route } from "../route.ts";
 
-export const transferRoutes: Route[] = [];
+export const transferRoutes: Route[] = [
+  { method: "POST", path: "/import", access: "write", handle: handleImport },
+  { method: "GET", path: "/export", access: "read", handle: handleExport },
+];
+
+// Fewer than the server's lane for transfers allows, since each may also take 2 GB of disk.
+const mostImports = 4;
+const importsRunning = new WeakMap<Database, number>();
+
+async function handleImport({ db, actor, request, response, url }: Exchange): Promise<void> {
+  const query = readQuery(url, {
+    repeatable: ["tag", "map"],
+    single: [
+      "dry_run",
+      "skip_invalid",
+      "encoding",
+      "separator",
+      "tag_separator",
+      "date_order",
+      "sheet",
+    ],
+  });
+  const options = importOptions({
+    tag: url.searchParams.getAll("tag"),
+    map: url.searchParams.getAll("map"),
+    dryRun: isOn("dry_run", query.dry_run),
+    skipInvalid: isOn("skip_invalid", query.skip_invalid),
+    encoding: query.encoding,
+    separator: query.separator,
+    tagSeparator: query.tag_separator,
+    dateOrder: query.date_order,
+    sheet: query.sheet,
+  });
+  if (/^multipart\//i.test(request.headers["content-type"] ?? "")) {
+    throw new HttpRefusal(415, "Send the file itself as the body, not a form that holds it.");
+  }
+  checkUploadSize(Number(request.headers["content-length"] ?? 0));
+
+  const running = () => importsRunning.get(db) ?? 0;
+  if (running() >= mostImports) {
+    throw new Refusal(
+      "UNAVAILABLE",
+      `The server is busy with ${mostImports} imports. Try again shortly.`,
+    );
+  }
+  importsRunning.set(db, running() + 1);
+  try {
+    await whileConnected(response, async (signal) => {
+      const input = await spool(bodyOf(request));
+      const report = await importCustomers({ db, actor }, input, options, { signal }).finally(() =>
+        input.file.close(),
+      );
+      sendJson(response, report.stopped ? 422 : 200, report);
+    });
+  } finally {
+    importsRunning.set(db, running() - 1);
+  }
+}
+
+function bodyOf(request: IncomingMessage): AsyncIterable<Buffer> {
+  if (request.readableEnded) throw new Error("Another handler has read the body.");
+  // Destroying the request would take with it the socket that a refusal must travel on.
+  return request.iterator({ destroyOnReturn: false });
+}
+
+const contentTypes = { csv: "text/csv; charset=utf-8", jsonl: "application/x-ndjson" };
+
+async function handleExport({ db, request, response, url }: Exchange): Promise<void> {
+  const query = readQuery(url, { repeatable: [], single: ["expression", "search", "format"] });
+  const { expression, search } = query;
+  const format = exportFormats.find((name) => name === (query.format ?? "csv"));
+  if (!format) throw new Refusal("BAD_USER_INPUT", "format is csv or jsonl.");
+  const open = () =>
+    response.writeHead(200, {
+      "content-type": contentTypes[format],
+      "content-disposition": `attachment; filename="customers.${format}"`,
+      "cache-control": "no-store",
+    });
+
+  if (request.method === "HEAD") {
+    await checkAudience(db, { expression, search });
+    open().end();
+    return;
+  }
+  await whileConnected(response, async (signal) => {
+    await exportCustomers(db, { expression, search, format, open, signal });
+    response.end();
+  });
+}
+
+/** Stops `work` when the caller goes away, which is no fault of ours. */
+async function whileConnected(
+  response: ServerResponse,
+  work: (signal: AbortSignal) => Promise<void>,
+) {
+  const gone = new AbortController();
+  response.once("close", () => gone.abort());
+  if (response.destroyed) return;
+  try {
+    await work(gone.signal);
+  } catch (error) {
+    if (!gone.signal.aborted && !response.socket?.destroyed) throw error;
+  }
+}
+
+/** A misspelt `dry_run` would import for real, and a misspelt `expression` export everyone. */
+function readQuery<Name extends string>(url: URL, names: { repeatable: string[]; single: Name[] }) {
+  const known: string[] = [...names.repeatable, ...names.single];
+  const values: Record<string, string> = {};
+  for (const [name, value] of url.searchParams) {
+    if (!known.includes(name)) {
+      throw new Refusal(
+        "BAD_USER_INPUT",
+        `There is no parameter ${quote(name)}, only: ${known.join(", ")}.`,
+      );
+    }
+    if (name in values && !names.repeatable.includes(name)) {
+      throw new Refusal("BAD_USER_INPUT", `The parameter ${name} may be given once.`);
+    }
+    values[name] = value;
+  }
+  return values as Partial<Record<Name, string>>;
+}
+
+function isOn(name: string, value: string | undefined): boolean {
+  if (value === undefined || value === "false" || value === "0") return false;
+  if (value === "" || value === "true" || value === "1") return true;
+  throw new Refusal("BAD_USER_INPUT", `${name} is true or false, not ${quote(value)}.`);
+}

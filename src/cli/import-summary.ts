@@ -1,0 +1,45 @@
+import stringWidth from "string-width";
+import type { ImportReport } from "../transfer/report.ts";
+
+const shownRejections = 100;
+const formatNames = { csv: "CSV", jsonl: "JSON Lines", xlsx: "a workbook" };
+
+const number = (count: number) => count.toLocaleString("en");
+const counted = (count: number, noun: string) =>
+  `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+/** A file's text must not move the cursor. */
+const printable = (text: string) => text.replace(/\p{Cc}/gu, " ");
+
+/** The report for a person: how each column was read, what went wrong, and the counts. */
+export function summary(report: ImportReport): string {
+  const { columns, rejected, rejectedCount, encoding } = report;
+  const names = columns.map(({ name }) => printable(name));
+  const width = Math.min(40, Math.max(...names.map((name) => stringWidth(name))));
+  const lines = [
+    `Read ${counted(report.rows, "row")} as ${formatNames[report.format]}${encoding ? ` in ${encoding}` : ""}:`,
+    ...columns.map(({ field, detail }, at) => {
+      const name = names[at] ?? "";
+      const padding = " ".repeat(Math.max(0, width - stringWidth(name)));
+      return `  ${name}${padding}  ${field}${detail ? `, ${detail}` : ""}`;
+    }),
+    ...report.warnings.map((warning) => `Warning: ${warning}`),
+    ...rejected.slice(0, shownRejections).map(({ line, reason }) => `Line ${line}: ${reason}`),
+  ];
+  if (rejectedCount > shownRejections) {
+    lines.push(
+      `… and ${number(rejectedCount - shownRejections)} more. --json lists the first 10,000.`,
+    );
+  }
+  if (!report.stopped) lines.push(outcome(report));
+  return lines.map(printable).join("\n");
+}
+
+export function outcome(report: ImportReport): string {
+  const { created, updated, unchanged, rejectedCount } = report;
+  if (report.stopped) {
+    return `Nothing was imported: the file has ${counted(rejectedCount, "bad row")}. Mend the file, or take the other rows with --skip-invalid.`;
+  }
+  const skipped = rejectedCount > 0 ? `, ${counted(rejectedCount, "bad row")} skipped` : "";
+  const counts = `${number(created)} created, ${number(updated)} updated, ${number(unchanged)} unchanged${skipped}.`;
+  return report.dryRun ? `Dry run, so nothing changed. It would be: ${counts}` : counts;
+}

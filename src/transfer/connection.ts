@@ -1,0 +1,26 @@
+import type pg from "pg";
+import type { Database } from "../db/database.ts";
+
+/** Runs `work` on a connection of its own, which ends when `work` does or `signal` aborts. */
+export async function withConnection<T>(
+  db: Database,
+  signal: AbortSignal | undefined,
+  work: (client: pg.Client) => Promise<T>,
+): Promise<T> {
+  const client = await db.connect();
+  const end = () => client.end().catch(() => {});
+  signal?.addEventListener("abort", end);
+  try {
+    signal?.throwIfAborted();
+    // Or a statement runs on, locks and all, after its client has gone. Windows lacks the setting.
+    await client.query("SET client_connection_check_interval = '1s'").catch(() => {});
+    await client.query("SET statement_timeout = 0; SET idle_in_transaction_session_timeout = 0");
+    return await work(client);
+  } catch (error) {
+    signal?.throwIfAborted();
+    throw error;
+  } finally {
+    signal?.removeEventListener("abort", end);
+    await end();
+  }
+}

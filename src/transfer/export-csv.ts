@@ -1,0 +1,62 @@
+import { stringify } from "csv-stringify/sync";
+import type { Attributes } from "../customers/fields.ts";
+import type { ExportedCustomer } from "./export.ts";
+import { guard } from "./formulas.ts";
+import { cleanCell } from "./rows/cells.ts";
+import { recognise } from "./rows/headers.ts";
+import { joinTags } from "./rows/tag-cells.ts";
+
+export const mostAttributeColumns = 200;
+
+// As Excel needs them: without the mark it reads UTF-8 as the local code page.
+const byteOrderMark = "\uFEFF";
+const dialect = { record_delimiter: "\r\n", quoted_match: /[\r\n;\t]/ };
+
+const fixedHeaders =
+  "email external_id first_name last_name company phone tags created_at updated_at id".split(" ");
+
+/** Whether an import would read this key's column back as the same attribute. */
+const survivesAsHeader = (key: string) =>
+  /^[^\p{C}@]{1,100}$/u.test(key) &&
+  key !== "id" &&
+  !recognise(key) &&
+  cleanCell(guard(key)) === key;
+
+const survivesAsCell = (value: unknown): value is string =>
+  typeof value === "string" && value !== "" && value === value.trim();
+
+/**
+ * Attributes get a column each. Those that a cell of text cannot carry, such as a number or a key
+ * named "email", go together into a last column of JSON.
+ */
+export function csvWriter(commonestKeys: readonly string[]) {
+  const keys = commonestKeys.filter(survivesAsHeader).slice(0, mostAttributeColumns).sort();
+  const positions = new Map(keys.map((key, at) => [key, at]));
+
+  function attributeCells(attributes: Attributes): string[] {
+    const cells = Array<string>(keys.length).fill("");
+    const others = Object.entries(attributes).filter(([key, value]) => {
+      const at = positions.get(key);
+      if (at === undefined || !survivesAsCell(value)) return true;
+      cells[at] = value;
+      return false;
+    });
+    return [...cells, others.length > 0 ? JSON.stringify(Object.fromEntries(others)) : ""];
+  }
+
+  const row = (c: ExportedCustomer) => [
+    ...[c.email, c.externalId, c.firstName, c.lastName, c.company, c.phone].map((text) =>
+      guard(text ?? ""),
+    ),
+    joinTags(c.tags),
+    c.createdAt,
+    c.updatedAt,
+    c.id,
+    ...attributeCells(c.attributes).map(guard),
+  ];
+
+  return {
+    head: byteOrderMark + stringify([[...fixedHeaders, ...keys.map(guard), "attributes"]], dialect),
+    rows: (customers: ExportedCustomer[]) => stringify(customers.map(row), dialect),
+  };
+}

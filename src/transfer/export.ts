@@ -1,0 +1,98 @@
+import type { Writable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import type pg from "pg";
+import { customerRecord } from "../customers/customer.ts";
+import { type Customer, customerColumns } from "../db/customer-row.ts";
+import { type Database, inSnapshot } from "../db/database.ts";
+import { type Sql, sql } from "../db/sql.ts";
+import { type Criteria, resolveCriteria } from "../search/criteria.ts";
+import { matchingIds } from "../search/matches.ts";
+import { refuseUnknownTags } from "../search/unknown-tags.ts";
+import { withConnection } from "./connection.ts";
+import { csvWriter, mostAttributeColumns } from "./export-csv.ts";
+
+export const exportFormats = ["csv", "jsonl"] as const;
+export type ExportFormat = (typeof exportFormats)[number];
+
+export type ExportedCustomer = ReturnType<typeof customerRecord>;
+
+export interface Audience {
+  expression?: string | undefined;
+  search?: string | undefined;
+}
+
+export interface ExportOptions extends Audience {
+  format: ExportFormat;
+  /** Called when nothing is left to refuse. The stream is left open, and untouched by a failure. */
+  open(): Writable;
+  signal?: AbortSignal;
+}
+
+/** With the largest attributes, this many customers are 32 MB. */
+const fetchSize = 500;
+
+/** Refuses an expression that cannot be read or names an unknown tag. */
+export function checkAudience(db: Database, audience: Audience, snapshot?: string) {
+  return inSnapshot(db.primary, async (tx): Promise<Criteria> => {
+    if (snapshot) await tx.$executeRawUnsafe(`SET TRANSACTION SNAPSHOT '${snapshot}'`);
+    const { expression, search } = audience;
+    const criteria = await resolveCriteria(tx, { filter: { expression }, search });
+    await refuseUnknownTags(tx, criteria);
+    return criteria;
+  });
+}
+
+/** Writes an audience as it stood at one moment, oldest customer first, as fast as it is taken. */
+export function exportCustomers(db: Database, options: ExportOptions): Promise<void> {
+  return withConnection(db, options.signal, async (client) => {
+    await client.query("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
+    // Checked in the same snapshot, or `not x` would mean everyone if x were renamed in between.
+    const { rows } = await client.query<{ id: string }>("SELECT pg_export_snapshot() AS id");
+    const matches = matchingIds(await checkAudience(db, options, rows[0]?.id));
+
+    const writer =
+      options.format === "csv" ? csvWriter(await commonestKeys(client, matches)) : jsonLinesWriter;
+    const cursor = sql`/* export */
+      DECLARE audience NO SCROLL CURSOR FOR
+      SELECT ${customerColumns}, to_json(ARRAY(
+        SELECT t.name FROM customer_tags ct, LATERAL (SELECT * FROM tags WHERE id = ct.tag_id OFFSET 0) t
+        WHERE ct.customer_id = c.id ORDER BY t.name_sort, t.id)) AS tags
+      FROM (${matches}) m, LATERAL (SELECT * FROM customers WHERE id = m.id OFFSET 0) c`;
+    await client.query(cursor.text, cursor.values);
+
+    const fetch = () => {
+      const page = client.query<Customer & { tags: string[] }>(`FETCH ${fetchSize} FROM audience`);
+      // It is awaited later, or never if the reader has gone.
+      page.catch(() => {});
+      return page;
+    };
+    async function* chunks() {
+      if (writer.head) yield writer.head;
+      for (let next = fetch(); ; ) {
+        const page = (await next).rows;
+        if (page.length === 0) return;
+        next = fetch();
+        yield writer.rows(
+          page.map((row) => ({ ...customerRecord({ ...row, taggings: [] }), tags: row.tags })),
+        );
+      }
+    }
+    await pipeline(chunks, options.open(), { end: false, signal: options.signal });
+  });
+}
+
+const jsonLinesWriter = {
+  head: "",
+  rows: (customers: ExportedCustomer[]) =>
+    customers.map((customer) => `${JSON.stringify(customer)}\n`).join(""),
+};
+
+async function commonestKeys(client: pg.Client, matches: Sql): Promise<string[]> {
+  const keys = sql`/* attribute keys */
+    SELECT key FROM (${matches}) m,
+      LATERAL (SELECT attributes FROM customers WHERE id = m.id OFFSET 0) c, jsonb_each(c.attributes)
+    WHERE jsonb_typeof(value) = 'string' AND length(key) <= 100
+    GROUP BY key ORDER BY count(*) DESC, key LIMIT ${2 * mostAttributeColumns}`;
+  const { rows } = await client.query<{ key: string }>(keys.text, keys.values);
+  return rows.map(({ key }) => key);
+}

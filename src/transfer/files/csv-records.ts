@@ -1,0 +1,107 @@
+import { isUtf8 } from "node:buffer";
+import { CsvError, type Options, parse } from "csv-parse/sync";
+import { limits } from "../../limits.ts";
+import { undecodable } from "./encoding.ts";
+import { countLines, lineEnd, rowTooLong } from "./lines.ts";
+import type { TextRow } from "./table.ts";
+
+export interface Dialect {
+  separator: string;
+  encoding: string;
+  /** Whether a record of several lines is really several rows, joined by two stray quotes. */
+  swallowsRows?: (cells: string[]) => boolean;
+}
+
+const unclosedQuote =
+  'A quote (") opens a cell and is not closed at the end of it. Close it, or remove it.';
+
+interface Parsed {
+  cells: string[];
+  /** The offset just past the record. */
+  end: number;
+}
+
+/**
+ * The records in blocks of whole lines. csv-parse cannot find its feet after a bad quote, so it is
+ * given a block at a time, and is started again on the line after one that it refuses.
+ */
+export async function* csvRecords(blocks: AsyncIterable<Buffer>, dialect: Dialect) {
+  let line = 1;
+  let rest: Buffer = Buffer.alloc(0);
+
+  function drain({ atEnd }: { atEnd: boolean }): TextRow[] {
+    const rows: TextRow[] = [];
+    const decodable = isUtf8(rest);
+    const take = (bytes: number, cells: string[], fault?: string) => {
+      if (bytes > limits.importRowBytes) rows.push({ line, cells: [], fault: rowTooLong });
+      else if (fault) rows.push({ line, cells, fault });
+      else if (decodable || isUtf8(rest.subarray(0, bytes))) rows.push({ line, cells });
+      else rows.push({ line, cells, fault: undecodable(dialect.encoding) });
+      line += countLines(rest, 0, bytes);
+      rest = rest.subarray(bytes);
+    };
+    const takeAll = (records: Parsed[]): boolean => {
+      let start = 0;
+      for (const { cells, end } of records) {
+        if (lineEnd(rest, 0) < end - start && dialect.swallowsRows?.(cells)) return false;
+        take(end - start, cells);
+        start = end;
+      }
+      return true;
+    };
+
+    // After a fault, few records are asked for: those past the next fault would be parsed in vain.
+    for (let most = -1; rest.length > 0; most = most < 0 ? 1 : most * 2) {
+      const strict = parseRecords(rest, { delimiter: dialect.separator, trim: true, to: most });
+      let failure = takeAll(strict.records) ? strict.failure : "swallowed";
+      if (!failure) continue;
+      most = -1;
+      if (failure !== "swallowed" && failure !== "CSV_QUOTE_NOT_CLOSED") {
+        const loose = parseStrayQuotes(rest, dialect.separator);
+        if (loose.records.length > 0 && takeAll(loose.records)) continue;
+        failure = loose.failure;
+      }
+      const mayYetClose = !atEnd && rest.length <= limits.importRowBytes;
+      if (failure === "CSV_QUOTE_NOT_CLOSED" && mayYetClose) break;
+      const far = failure === "CSV_QUOTE_NOT_CLOSED" && !atEnd;
+      take(lineEnd(rest, 0), [], far ? `${unclosedQuote} A row may take 1 MB.` : unclosedQuote);
+    }
+    return rows;
+  }
+
+  for await (const block of blocks) {
+    rest = rest.length > 0 ? Buffer.concat([rest, block]) : block;
+    yield drain({ atEnd: false });
+  }
+  yield drain({ atEnd: true });
+}
+
+function parseRecords(bytes: Buffer, options: Options) {
+  const records: Parsed[] = [];
+  try {
+    parse(bytes, {
+      ...options,
+      record_delimiter: ["\r\n", "\n", "\r"],
+      relax_column_count: true,
+      on_record: (cells, { bytes: end }) => {
+        records.push({ cells, end });
+        return null;
+      },
+    });
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    return { records, failure: error.code as string | undefined };
+  }
+  // Trimming leaves no record of a last line that is only spaces.
+  if (records.length === 0) records.push({ cells: [], end: bytes.length });
+  return { records, failure: undefined };
+}
+
+/** One record with quotes that are only text, as in `5" nails` or `"Big" Joe`. */
+function parseStrayQuotes(bytes: Buffer, delimiter: string) {
+  const parsed = parseRecords(bytes, { delimiter, ltrim: true, relax_quotes: true, to: 1 });
+  const runsOn = (cell: string) =>
+    cell.startsWith('"') &&
+    (cell.includes(delimiter) || /[\r\n]/.test(cell) || cell.split('"').length % 2 === 0);
+  return parsed.records[0]?.cells.some(runsOn) ? { records: [], failure: undefined } : parsed;
+}

@@ -1,0 +1,135 @@
+import { Refusal } from "../../errors.ts";
+import { unstorable } from "../../text.ts";
+import type { Mapping } from "../options.ts";
+import { cleanCell, looksLikeEmail } from "../rows/cells.ts";
+import { headerKey, identifies, recognise } from "../rows/headers.ts";
+import type { OnRead } from "./input.ts";
+import { isBlank, type Table, type TextRow } from "./table.ts";
+
+export interface Header {
+  /** Undefined in a file that starts with its data. */
+  row: TextRow | undefined;
+  names: string[];
+  firstDataLine: number;
+  /** The rows above: a title, or details of the export. */
+  above: TextRow[];
+  sample: TextRow[];
+  /** For choosing among separators or sheets. Under 1, nothing was recognised. */
+  score: number;
+}
+
+export const mostColumns = 5000;
+
+const hasEmail = (row: TextRow) => row.cells.some(looksLikeEmail);
+const filled = (row: TextRow) => row.cells.filter((cell) => !isBlank(cell)).length;
+
+/** Finds the header among a table's first rows: the one that names the most fields. */
+export function findHeader(rows: TextRow[], mappings: readonly Mapping[]): Header {
+  const mapped = new Map(mappings.map(({ column, field }) => [headerKey(column), field]));
+  const weigh = (row: TextRow, index: number): number => {
+    if (hasEmail(row)) return 0;
+    const fields = new Set(
+      row.cells.map((cell) => mapped.get(headerKey(cell)) ?? recognise(cell)?.field),
+    );
+    fields.delete(undefined);
+    if (![...fields].some(identifies)) return 0;
+    // One known word below rows of addresses is a value, such as "Mobile" or "Company".
+    if (fields.size === 1 && rows.slice(0, index).filter(hasEmail).length > 1) return 0;
+    return 2 * fields.size + (fields.has("email") ? 2 : 0) + widthBonus(row);
+  };
+  const weights = rows.map(weigh);
+  const score = Math.max(0, ...weights);
+  if (score > 0) return header(rows, weights.indexOf(score), { score, named: true });
+
+  // No known header, so go by the addresses. The row above the first one may be a header still.
+  const first = rows.findIndex(hasEmail);
+  const [above, data] = [rows[first - 1], rows[first]];
+  if (!data) {
+    const widths = rows.map(filled);
+    const widest = Math.max(0, widths.indexOf(Math.max(...widths)));
+    return header(rows, widest, { score: widthBonus(rows[widest]), named: true });
+  }
+  const found = { score: 1 + widthBonus(data) };
+  const at = data.cells.findIndex(looksLikeEmail);
+  const titled = above && /^[^@]+$/.test(above.cells[at] ?? "") && filled(above) * 2 > filled(data);
+  if (titled) return header(rows, first - 1, { ...found, named: true });
+  // A mistyped address at the top is a bad row, not a title.
+  const start = rows.findIndex((row) => row.fault || row.cells.some((cell) => cell.includes("@")));
+  return header(rows, start, { ...found, named: false });
+}
+
+const widthBonus = (row: TextRow | undefined) => 1 - 1 / (1 + (row?.cells.length ?? 0));
+
+function header(rows: TextRow[], at: number, found: { score: number; named: boolean }): Header {
+  const row = found.named ? rows[at] : undefined;
+  const sample = rows.slice(row ? at + 1 : at);
+  const width = Math.max(0, ...sample.map(({ cells }) => cells.length));
+  return {
+    row,
+    names: row?.cells ?? Array<string>(width).fill(""),
+    firstDataLine: row ? row.line + 1 : (sample[0]?.line ?? 1),
+    above: rows.slice(0, at),
+    sample,
+    score: found.score,
+  };
+}
+
+/** The parts of a table that follow from its header. */
+export function underHeader(
+  { row: headerRow, names, firstDataLine, above, sample }: Header,
+  records: (onRead?: OnRead) => AsyncIterable<TextRow[]>,
+): Pick<Table, "headers" | "sample" | "warnings" | "rows"> {
+  // A fault above a known header is in a title. Above anything else it may be in the real header.
+  const known = names.some((name) => recognise(name));
+  const faulty = [headerRow, ...(known ? [] : above)].find((row) => row?.fault);
+  if (faulty) throw new Refusal("INVALID", `Line ${faulty.line}: ${faulty.fault}`);
+  if (names.length === 0) throw new Refusal("INVALID", "The file has no rows.");
+
+  const warnings = [];
+  if (!headerRow) warnings.push("The file has no header, so its columns are named by number.");
+  if (above.length > 0) {
+    const lines = above.length === 1 ? "line" : `lines ${above[0]?.line} to`;
+    warnings.push(`Skipped ${lines} ${above.at(-1)?.line}, above the table.`);
+  }
+
+  // Files that were joined end to end repeat their header.
+  const repeatsHeader = (cells: string[]) =>
+    names.every((name, at) => name.trim() === (cells[at] ?? "").trim());
+  const isData = ({ line, cells, fault }: TextRow) =>
+    line >= firstDataLine &&
+    (fault !== undefined ||
+      !(
+        cells.every(isBlank) ||
+        repeatsHeader(cells) ||
+        (cells.length === 1 && cells[0] === "```")
+      ));
+
+  return {
+    headers: distinctHeaders(names.map(cleanCell)),
+    sample: sample.filter(isData),
+    warnings,
+    async *rows(onRead) {
+      for await (const batch of records(onRead)) yield batch.filter(isData);
+    },
+  };
+}
+
+/** Gives blank and repeated headers names of their own, so that neither loses its values. */
+export function distinctHeaders(names: string[]): string[] {
+  if (names.length > mostColumns) {
+    throw new Refusal("LIMIT_EXCEEDED", "A file may have 5,000 columns at most.");
+  }
+  const taken = new Set<string>();
+  const written = new Set(names);
+  return names.map((name, at) => {
+    const fault = unstorable(name);
+    if (fault) throw new Refusal("INVALID", `The header of column ${at + 1} holds ${fault}.`);
+    const base = name || `Column ${at + 1}`;
+    let distinct = base;
+    for (let n = 2; taken.has(distinct) || (distinct !== name && written.has(distinct)); n++) {
+      distinct = `${base} (${n})`;
+    }
+    taken.add(distinct);
+    return distinct;
+  });
+}

@@ -1,0 +1,48 @@
+import type { ImportReport } from "../report.ts";
+import type { OnRead } from "./input.ts";
+
+/** A row of the file. Cells are text, except that JSON Lines keeps its other values. */
+export interface Row {
+  line: number;
+  cells: unknown[];
+  /** Why the row could not be read. */
+  fault?: string;
+}
+
+export interface TextRow extends Row {
+  cells: string[];
+}
+
+/** A file of any format, as rows under headers. */
+export interface Table {
+  format: ImportReport["format"];
+  encoding: string | null;
+  /** Distinct, and none blank. */
+  headers: string[];
+  /** The first rows of data. */
+  sample: Row[];
+  warnings: string[];
+  /** One more pass over the rows of data, a batch at a time. */
+  rows(onRead?: OnRead): AsyncIterable<Row[]>;
+  close?(): Promise<void>;
+}
+
+export const sampleRows = 60;
+const sampleCharacters = 4_000_000;
+
+export const isBlank = (cell: unknown) =>
+  cell === undefined || cell === null || (typeof cell === "string" && cell.trim() === "");
+
+/** The first rows that are not blank. */
+export async function takeSample<R extends Row>(batches: AsyncIterable<R[]>): Promise<R[]> {
+  const sample: R[] = [];
+  let characters = 0;
+  for await (const batch of batches) {
+    for (const row of batch) {
+      if (!row.fault && row.cells.every(isBlank)) continue;
+      characters += JSON.stringify(row.cells).length;
+      if (sample.push(row) === sampleRows || characters > sampleCharacters) return sample;
+    }
+  }
+  return sample;
+}

@@ -1,0 +1,92 @@
+import type { Writer } from "../db/database.ts";
+import { lockSpaces } from "../db/locks.ts";
+import { withConnection } from "./connection.ts";
+import type { Input } from "./files/input.ts";
+import { openTable } from "./files/open.ts";
+import { type Applied, applyRows } from "./load/apply.ts";
+import { matchRows } from "./load/match.ts";
+import { firstRejections, type Rejections } from "./load/rejections.ts";
+import { stageRows } from "./load/stage.ts";
+import type { ImportOptions } from "./options.ts";
+import type { ImportReport } from "./report.ts";
+import { describeColumns, settleLayout } from "./rows/layout.ts";
+import { recordReader } from "./rows/records.ts";
+
+export interface Progress {
+  step: "Scanning" | "Checking" | "Reading" | "Matching" | "Writing" | "Comparing";
+  done: number;
+  total: number;
+  unit: "bytes" | "customers";
+}
+
+export interface ImportControls {
+  onProgress?: (progress: Progress) => void;
+  /** Stops the import as a kill would: whole batches stay, and running it again completes it. */
+  signal?: AbortSignal;
+}
+
+// Held until the connection ends. Two imports at once would each create the customers without keys.
+const oneImportAtATime = `SELECT pg_advisory_lock(${lockSpaces.bulk}, 1)`;
+
+/** Reads the whole file and finds every bad row before it changes anything. */
+export async function importCustomers(
+  { db, actor }: Writer,
+  input: Input,
+  options: ImportOptions,
+  { onProgress, signal }: ImportControls = {},
+): Promise<ImportReport> {
+  const { dryRun, skipInvalid, tags } = options;
+  const reading = (step: Progress["step"]) => (share: number) => {
+    signal?.throwIfAborted();
+    onProgress?.({ step, done: Math.round(share * input.size), total: input.size, unit: "bytes" });
+  };
+
+  const table = await openTable(input, options, reading("Scanning"));
+  try {
+    const layout = await settleLayout(table, options, reading("Checking"));
+    const rejections: Rejections = { count: 0, rows: [] };
+    const { rows, applied } = await withConnection(db, signal, async (client) => {
+      const batches = table.rows(reading("Reading"));
+      const read = recordReader(layout, table.format);
+      const rows = await stageRows(client, { batches, read, tags, rejections });
+
+      onProgress?.({ step: "Matching", done: 0, total: rows, unit: "customers" });
+      if (!dryRun) await client.query(oneImportAtATime);
+      const total = await matchRows(client, { exported: layout.exported, rejections });
+      if (rejections.count > 0 && !skipInvalid) return { rows, applied: undefined };
+
+      const step = dryRun ? "Comparing" : "Writing";
+      const onBatch = (done: number) => onProgress?.({ step, done, total, unit: "customers" });
+      onBatch(0);
+      return { rows, applied: await applyRows(client, { actor, dryRun, rejections, onBatch }) };
+    });
+
+    return {
+      created: applied?.created ?? 0,
+      updated: applied?.updated ?? 0,
+      unchanged: applied?.unchanged ?? 0,
+      rejected: firstRejections(rejections),
+      columns: describeColumns(layout, table),
+      warnings: [
+        ...table.warnings,
+        ...(rows === 0 ? ["The file has a header but no rows."] : []),
+        ...(applied?.trashed ? [trashWarning(applied)] : []),
+      ],
+      rows,
+      rejectedCount: rejections.count,
+      format: table.format,
+      encoding: table.encoding,
+      dryRun,
+      stopped: !applied,
+    };
+  } finally {
+    await table.close?.();
+  }
+}
+
+function trashWarning({ trashed, trashedLines }: Applied): string {
+  const lines = trashedLines.join(", ") + (trashed > trashedLines.length ? ", …" : "");
+  return trashed === 1
+    ? `Line ${lines} matches a trashed customer, who stays in the trash.`
+    : `${trashed.toLocaleString("en")} customers are trashed and stay in the trash: lines ${lines}.`;
+}

@@ -1,0 +1,129 @@
+// The statements of one batch. A dry run makes the same plan, so its counts are the real ones.
+
+const fields = ["external_id", "first_name", "last_name", "company", "phone", "created_at"];
+
+/** A batch holds its bitmap chunks while it writes this many, and other writers there wait. */
+const mostTaggings = 60_000;
+
+export const createBatchTables = `/* create batch tables */
+  CREATE TEMP TABLE import_batch (
+    line integer, email text, external_id text, first_name text, last_name text, company text,
+    phone text, created_at timestamptz(3), updated_at timestamptz(3), attributes jsonb,
+    tags integer[], id integer, is_new boolean, trashed boolean, contested boolean,
+    edited boolean, tagged boolean) ON COMMIT DELETE ROWS;
+  CREATE TEMP TABLE import_batch_tags (number integer PRIMARY KEY, tag_id integer)
+    ON COMMIT DELETE ROWS`;
+
+/** An address that differs only in case keeps the spelling that it has. */
+const newEmail = (row: string) =>
+  `CASE WHEN email_key(${row}.email) = email_key(c.email) THEN c.email
+        ELSE coalesce(${row}.email, c.email) END`;
+
+const fieldsDiffer = (row: string) => `
+  (${newEmail(row)}, c.attributes || ${row}.attributes,
+   ${fields.map((field) => `coalesce(${row}.${field}, c.${field})`)})
+  IS DISTINCT FROM (c.email, c.attributes, ${fields.map((field) => `c.${field}`)})`;
+
+const ownerOfEmail = (key: string) => `(SELECT id FROM customers WHERE email_key(email) = ${key})`;
+
+/**
+ * Plans the $2 customers after line $1, and numbers the new ones if $3. Keys are looked up afresh,
+ * since others write meanwhile; a row whose keys they have since given to two customers is contested.
+ */
+export const planBatch = `/* plan import batch */
+  INSERT INTO import_batch
+  SELECT line, email, ${fields}, updated_at, attributes,
+         CASE WHEN contested THEN '{}' ELSE tags END,
+         coalesce(id, CASE WHEN $3 AND NOT contested THEN nextval('customers_id_seq') END),
+         id IS NULL AND NOT contested, trashed, contested, edited AND NOT contested, false
+  FROM (
+    SELECT r.*, c.id, c.trashed_at IS NOT NULL AS trashed,
+           coalesce(owner.of_email <> c.id OR c.external_id <> r.external_id, false)
+             OR (c.id IS NOT NULL AND row_number() OVER (PARTITION BY c.id ORDER BY r.line) > 1)
+             AS contested,
+           c.id IS NOT NULL AND (${fieldsDiffer("r")} OR coalesce(r.updated_at > c.updated_at, false))
+             AS edited
+    FROM (
+      SELECT r.*, m.customer_id, m.known_email,
+             sum(cardinality(r.tags)) OVER (ORDER BY m.line) - cardinality(r.tags) AS earlier_taggings
+      FROM (SELECT * FROM import_members WHERE line = first_line AND line > $1
+            ORDER BY line LIMIT $2) m,
+           LATERAL (SELECT * FROM import_rows WHERE line = m.line OFFSET 0) r) r
+    CROSS JOIN LATERAL (
+      SELECT ${ownerOfEmail("email_key(r.email)")} AS of_email,
+             (SELECT id FROM customers WHERE index_key(external_id) = index_key(r.external_id)
+                AND external_id IS NOT NULL) AS of_external_id
+      OFFSET 0) owner
+    LEFT JOIN LATERAL (
+      SELECT * FROM customers WHERE id = coalesce(
+        owner.of_external_id, owner.of_email, ${ownerOfEmail("r.known_email")},
+        CASE WHEN r.email IS NULL AND r.external_id IS NULL THEN r.customer_id END)
+      OFFSET 0) c ON true
+    WHERE r.earlier_taggings < ${mostTaggings}) planned
+  ORDER BY line`;
+
+const batchTags = `(SELECT DISTINCT unnest(tags) AS number FROM import_batch) used,
+  LATERAL (SELECT name, key FROM import_tags WHERE number = used.number OFFSET 0) named`;
+
+export const createTags = `/* create imported tags */
+  INSERT INTO tags (name)
+  SELECT DISTINCT ON (named.key) named.name FROM ${batchTags}
+  WHERE NOT EXISTS (SELECT FROM tags WHERE key = named.key OFFSET 0)
+  ORDER BY named.key, used.number
+  ON CONFLICT (key) DO NOTHING`;
+
+const missingTaggings = (among: string) => `
+  FROM (SELECT id, is_new, unnest(tags) AS number FROM import_batch WHERE ${among}) b
+  JOIN import_batch_tags t USING (number)
+  WHERE b.is_new OR NOT EXISTS (
+    SELECT FROM customer_tags WHERE customer_id = b.id AND tag_id = t.tag_id OFFSET 0)`;
+
+export const planTaggings = `/* plan imported taggings */
+  INSERT INTO import_batch_tags
+  SELECT used.number, (SELECT id FROM tags WHERE key = named.key) FROM ${batchTags};
+  ANALYZE import_batch_tags, import_batch (id, is_new);
+  UPDATE import_batch SET tagged = true
+  WHERE NOT is_new AND id IN (SELECT b.id ${missingTaggings("NOT is_new")})`;
+
+export interface BatchCounts {
+  lastLine: number | null;
+  created: number;
+  updated: number;
+  unchanged: number;
+  taggings: number;
+  trashedLines: number[];
+  contestedLines: number[];
+}
+
+export const countBatch = `/* count import batch */
+  SELECT max(line) AS "lastLine", count(*) FILTER (WHERE is_new)::int AS created,
+         count(*) FILTER (WHERE edited OR tagged)::int AS updated,
+         count(*) FILTER (WHERE NOT (is_new OR edited OR tagged OR contested))::int AS unchanged,
+         coalesce(sum(cardinality(tags)) FILTER (WHERE is_new OR tagged), 0)::int AS taggings,
+         ARRAY(SELECT line FROM import_batch WHERE trashed AND NOT contested ORDER BY 1) AS "trashedLines",
+         ARRAY(SELECT line FROM import_batch WHERE contested) AS "contestedLines"
+  FROM import_batch`;
+
+// New customers go in before any statement has locked a chunk: a writer racing for one of their
+// e-mails holds the address while it waits for its chunk.
+// A file's updated_at is taken when it is the later one; it cannot hide an edit made just now.
+export const writeBatch = `/* write import batch */
+  SELECT count(*) FROM (
+    SELECT FROM customers WHERE id = ANY (ARRAY(SELECT id FROM import_batch WHERE edited OR tagged))
+    ORDER BY id FOR NO KEY UPDATE) locked;
+
+  INSERT INTO customers (id, email, external_id, first_name, last_name, company, phone, attributes,
+                         created_at, updated_at)
+  SELECT id, email, external_id, first_name, last_name, company, phone, attributes,
+         coalesce(created_at, now()), coalesce(updated_at, now())
+  FROM import_batch WHERE is_new;
+
+  UPDATE customers c SET email = ${newEmail("b")}, attributes = c.attributes || b.attributes,
+    ${fields.map((field) => `${field} = coalesce(b.${field}, c.${field})`)},
+    updated_at = CASE WHEN b.updated_at > c.updated_at THEN b.updated_at
+                      ELSE greatest(b.updated_at, clock_timestamp()) END
+  FROM import_batch b
+  WHERE c.id = b.id AND b.edited AND c.id = ANY (ARRAY(SELECT id FROM import_batch WHERE edited));
+
+  INSERT INTO customer_tags (customer_id, tag_id)
+  SELECT DISTINCT b.id, t.tag_id ${missingTaggings("is_new OR tagged")} ORDER BY 1, 2`;

@@ -1,0 +1,124 @@
+import { pipeline } from "node:stream/promises";
+import type pg from "pg";
+import { from as copyFrom } from "pg-copy-streams";
+import { Refusal } from "../../errors.ts";
+import { validName } from "../../text.ts";
+import type { Row } from "../files/table.ts";
+import type { CustomerRecord } from "../rows/records.ts";
+import { type Rejections, reject } from "./rejections.ts";
+
+export interface Staging {
+  batches: AsyncIterable<Row[]>;
+  read(row: Row): CustomerRecord;
+  /** For every row. */
+  tags: readonly string[];
+  rejections: Rejections;
+}
+
+const rememberedTags = 50_000;
+
+/**
+ * Copies the good rows to the temporary table `import_rows`, and returns how many rows there were.
+ * A row lists its tags by their numbers in `import_tags`, so each name is checked and folded once.
+ */
+export async function stageRows(client: pg.Client, staging: Staging): Promise<number> {
+  await client.query(`/* create staging */
+    CREATE TEMP TABLE import_rows (
+      line integer NOT NULL, email text, external_id text, first_name text, last_name text,
+      company text, phone text, attributes jsonb NOT NULL, created_at timestamptz(3),
+      updated_at timestamptz(3), exported_id integer, tags integer[] NOT NULL, new_tags jsonb)`);
+
+  const numberTags = tagNumberer();
+  let rows = 0;
+  function copyLine(row: Row): string {
+    try {
+      const record = staging.read(row);
+      return spell(row.line, record, numberTags([...record.tags, ...staging.tags]));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      reject(staging.rejections, [{ line: row.line, reason: error.message }]);
+      return "";
+    }
+  }
+  async function* lines() {
+    for await (const batch of staging.batches) {
+      rows += batch.length;
+      // Headers repeat in each row's attributes, so a batch can be many times its size in the file.
+      let text = "";
+      for (const row of batch) {
+        text += copyLine(row);
+        if (text.length < 65_536) continue;
+        yield text;
+        text = "";
+      }
+      if (text) yield text;
+    }
+  }
+  await pipeline(lines(), client.query(copyFrom("COPY import_rows FROM STDIN")));
+
+  await client.query(`/* index staging */
+    CREATE TEMP TABLE import_tags AS
+    SELECT named.key::int AS number, named.value AS name, name_key(named.value) COLLATE "C" AS key
+    FROM import_rows, jsonb_each_text(new_tags) named WHERE new_tags IS NOT NULL;
+    CREATE UNIQUE INDEX ON import_tags (number);
+    CREATE UNIQUE INDEX ON import_rows (line);
+    ANALYZE import_tags, import_rows (line, email, external_id)`);
+  return rows;
+}
+
+interface NumberedTags {
+  numbers: number[];
+  /** The names that got their numbers in this row. */
+  fresh: Record<number, string> | undefined;
+}
+
+/** A name that has been forgotten just gets a second number. */
+function tagNumberer(): (names: string[]) => NumberedTags {
+  const known = new Map<string, number>();
+  let last = 0;
+  return (names) => {
+    if (known.size > rememberedTags) known.clear();
+    // All are checked before any is remembered, since a bad row takes its new names with it.
+    const unknown = names.filter((name) => !known.has(name)).map((name) => [name, validTag(name)]);
+    let fresh: NumberedTags["fresh"];
+    for (const [name = "", valid = ""] of unknown) {
+      if (known.has(name)) continue;
+      // Through a buffer, or the name would keep alive the whole cell that it was cut from.
+      known.set(Buffer.from(name).toString(), ++last);
+      fresh ??= {};
+      fresh[last] = valid;
+    }
+    return { numbers: names.map((name) => known.get(name) ?? 0), fresh };
+  };
+}
+
+function validTag(name: string): string {
+  try {
+    return validName(name);
+  } catch (error) {
+    throw new Refusal("INVALID", (error as Error).message.replace("A name", "A tag's name"));
+  }
+}
+
+const escapes: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
+const cell = (text: string | null) => text?.replace(/[\\\t\n\r]/g, (c) => escapes[c] ?? c) ?? "\\N";
+const time = (ms: number | null) => (ms === null ? "\\N" : new Date(ms).toISOString());
+
+/** A line in COPY's text format. */
+function spell(line: number, record: CustomerRecord, { numbers, fresh }: NumberedTags): string {
+  return `${[
+    line,
+    cell(record.email),
+    cell(record.externalId),
+    cell(record.firstName),
+    cell(record.lastName),
+    cell(record.company),
+    cell(record.phone),
+    cell(JSON.stringify(record.attributes)),
+    time(record.createdAt),
+    time(record.updatedAt),
+    record.exportedId ?? "\\N",
+    `{${numbers}}`,
+    cell(fresh ? JSON.stringify(fresh) : null),
+  ].join("\t")}\n`;
+}

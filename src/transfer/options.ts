@@ -1,0 +1,85 @@
+import iconv from "iconv-lite";
+import { Refusal } from "../errors.ts";
+import { limits } from "../limits.ts";
+import { quote, validName } from "../text.ts";
+import { type ColumnField, columnFields } from "./report.ts";
+import type { DateOrder } from "./rows/dates.ts";
+import { headerKey } from "./rows/headers.ts";
+
+/** The options as typed, on the command line or in a query string. */
+export interface ImportFlags {
+  tag?: readonly string[] | undefined;
+  map?: readonly string[] | undefined;
+  dryRun?: boolean | undefined;
+  skipInvalid?: boolean | undefined;
+  encoding?: string | undefined;
+  separator?: string | undefined;
+  tagSeparator?: string | undefined;
+  dateOrder?: string | undefined;
+  sheet?: string | undefined;
+}
+
+export interface Mapping {
+  column: string;
+  field: ColumnField;
+}
+
+export interface ImportOptions {
+  tags: string[];
+  mappings: Mapping[];
+  dryRun: boolean;
+  skipInvalid: boolean;
+  encoding: string | undefined;
+  separator: string | undefined;
+  /** Null: a cell is one tag. */
+  tagSeparator: string | null | undefined;
+  dateOrder: DateOrder | undefined;
+  sheet: string | undefined;
+}
+
+export function importOptions(flags: ImportFlags): ImportOptions {
+  const { tag = [], map = [], encoding, dateOrder } = flags;
+  if (tag.length > limits.filterTags) {
+    throw new Refusal("LIMIT_EXCEEDED", `--tag may be given ${limits.filterTags} times.`);
+  }
+  if (encoding !== undefined && !isEncoding(encoding)) {
+    throw invalid(`--encoding takes a name such as utf-8 or windows-1252, not ${quote(encoding)}.`);
+  }
+  if (dateOrder !== undefined && dateOrder !== "dmy" && dateOrder !== "mdy") {
+    throw invalid(`--date-order takes dmy or mdy, not ${quote(dateOrder)}.`);
+  }
+  return {
+    tags: tag.map((name) => validName(name)),
+    mappings: map.map(mapping),
+    dryRun: flags.dryRun ?? false,
+    skipInvalid: flags.skipInvalid ?? false,
+    encoding: encoding?.toLowerCase(),
+    separator: separator("--separator", flags.separator),
+    tagSeparator:
+      flags.tagSeparator === "none" ? null : separator("--tag-separator", flags.tagSeparator),
+    dateOrder,
+    sheet: flags.sheet,
+  };
+}
+
+const invalid = (message: string) => new Refusal("BAD_USER_INPUT", message);
+
+const isEncoding = (name: string): boolean =>
+  iconv.encodingExists(name) && !/^(base64|hex)$/i.test(name);
+
+function mapping(text: string): Mapping {
+  const at = text.lastIndexOf("=");
+  const wanted = headerKey(text.slice(at + 1));
+  const field = columnFields.find((name) => headerKey(name) === wanted);
+  if (at < 1 || !field) {
+    const fields = columnFields.join(", ");
+    throw invalid(`--map takes Column=field, not ${quote(text)}. The fields are: ${fields}.`);
+  }
+  return { column: text.slice(0, at).trim(), field };
+}
+
+function separator(flag: string, text: string | undefined): string | undefined {
+  if (text === "tab" || text === "\\t") return "\t";
+  if (text === undefined || /^[^"\r\n\0]{1,5}$/.test(text)) return text;
+  throw invalid(`${flag} takes a character such as ";" or the word tab, not ${quote(text)}.`);
+}

@@ -1,0 +1,66 @@
+import { Refusal } from "../../errors.ts";
+import { quote } from "../../text.ts";
+import { unguard } from "../formulas.ts";
+
+const invisible = /^[\s\u200b\u200e\u200f\u202a-\u202e\u2060]/;
+
+/** A cell as its writer meant it, whichever program and system saved the file. */
+export function cleanCell(cell: string): string {
+  let text = cell.trim();
+  if (/[^ -~]/.test(text)) text = trimInvisible(text).replace(/\r\n?/g, "\n").normalize("NFC");
+  // ="01234" is the other way of keeping zeros from Excel.
+  return (text.startsWith('="') && /^="([^"]*)"$/.exec(text)?.[1]) || unguard(text);
+}
+
+/** Copying from a web page or a phone leaves direction marks and zero-width spaces. */
+function trimInvisible(text: string): string {
+  let [start, end] = [0, text.length];
+  while (start < end && invisible.test(text.charAt(start))) start++;
+  while (start < end && invisible.test(text.charAt(end - 1))) end--;
+  return text.slice(start, end);
+}
+
+const wholeAddress = /^[^\s@,;|<>"]+@[^\s@,;|<>"]+$/;
+
+/** Splits `Ada Quill <ada@example.com>`, and drops `mailto:`. */
+function splitAddress(text: string): { email: string; name: string } {
+  const [, name = "", email = text] =
+    (text.endsWith(">") && /^([^<>]*)<([^<>]+)>$/.exec(text)) || [];
+  return { email: email.trim().replace(/^mailto:/i, ""), name: name.trim().replace(/^"|"$/g, "") };
+}
+
+export function looksLikeEmail(cell: unknown): boolean {
+  if (typeof cell !== "string" || cell.length > 400) return false;
+  const { email, name } = splitAddress(cell.trim());
+  return wholeAddress.test(email) && /@.+\./.test(email) && !name.includes("@");
+}
+
+/** Stricter than the API, since here a comma or a quote in an address means a misread row. */
+export function readAddress(text: string): { email: string; name: string } {
+  const address = splitAddress(text);
+  const other = address.name.includes("@") && address.name !== address.email;
+  if (wholeAddress.test(address.email) && !other) {
+    return address.name === address.email ? { ...address, name: "" } : address;
+  }
+  const what = text.split("@").length > 2 ? "one e-mail address" : "an e-mail address";
+  throw new Refusal("INVALID", `${quote(text)} is not ${what}.`);
+}
+
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+/** Undefined unless the text is JSON. A whole number that a double would round is kept as text. */
+export function parseJson(text: string): unknown {
+  try {
+    const value = JSON.parse(text);
+    if (!/\d{16}/.test(text)) return value;
+    const rounded = (token: string) => /^-?\d{16,}$/.test(token) && `${Number(token)}` !== token;
+    return JSON.parse(
+      text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|[-\d][\d.eE+-]*/g, (token) =>
+        rounded(token) ? `"${token}"` : token,
+      ),
+    );
+  } catch {
+    return undefined;
+  }
+}

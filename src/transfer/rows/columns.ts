@@ -1,0 +1,131 @@
+import { Refusal } from "../../errors.ts";
+import { quote } from "../../text.ts";
+import { isBlank, type Table } from "../files/table.ts";
+import type { Mapping } from "../options.ts";
+import type { ColumnReport } from "../report.ts";
+import { isObject, looksLikeEmail, parseJson } from "./cells.ts";
+import { exportedIdColumn } from "./exported-id.ts";
+import { headerKey, identifies, recognise } from "./headers.ts";
+
+export interface Column {
+  at: number;
+  name: string;
+  field: ColumnReport["field"];
+  /** Among columns for one field, the lowest with a value fills it. */
+  rank: number;
+  /** By the user, and so not to be second-guessed. */
+  mapped: boolean;
+}
+
+/** Decides what each column is, from the mappings, the headers and then the first rows. */
+export function planColumns(table: Table, mappings: readonly Mapping[]): Column[] {
+  const columns = table.headers.map(
+    (name, at): Column => ({
+      at,
+      name,
+      field: "attribute",
+      rank: 0,
+      mapped: false,
+      ...recognise(name),
+    }),
+  );
+  const values = ({ at }: Column) =>
+    table.sample.map(({ cells }) => cells[at]).filter((cell) => !isBlank(cell));
+
+  const id = columns[exportedIdColumn(table.headers, table.sample)];
+  if (id) id.field = "id";
+  for (const column of columns) {
+    const sample = values(column);
+    const isJson = (cell: unknown) => isObject(typeof cell === "string" ? parseJson(cell) : cell);
+    if (column.field === "attributes" && sample.length > 0 && !sample.some(isJson)) {
+      column.field = "attribute";
+    }
+  }
+  applyMappings(columns, mappings);
+  settleBareName(columns, table);
+  if (!id) settleEmail(columns, values, table.warnings);
+
+  if (!columns.some(({ field }) => identifies(field))) {
+    throw new Refusal(
+      "INVALID",
+      `No column is an e-mail, external id, name, company or phone. The headers are: ${listed(columns)}. Say which is which with --map 'Column=email', or name the separator with --separator.`,
+    );
+  }
+  return columns;
+}
+
+const listed = (columns: Column[]) =>
+  columns
+    .slice(0, 30)
+    .map(({ name }) => quote(name))
+    .join(", ") + (columns.length > 30 ? ", …" : "");
+
+function applyMappings(columns: Column[], mappings: readonly Mapping[]): void {
+  mappings.forEach(({ column: name, field }, rank) => {
+    const column =
+      columns.find((other) => other.name === name) ??
+      columns.find((other) => headerKey(other.name) === headerKey(name));
+    if (!column) {
+      throw new Refusal(
+        "INVALID",
+        `--map names ${quote(name)}, which is no column. The headers are: ${listed(columns)}.`,
+      );
+    }
+    Object.assign(column, { field, rank, mapped: true });
+  });
+  const taken = new Set<string>(mappings.map(({ field }) => field));
+  for (const column of columns) {
+    const replaced = taken.has(column.field) && column.field !== "tags";
+    if (replaced && !column.mapped) column.field = "attribute";
+  }
+}
+
+/** "Name" beside "Vorname" is the surname, and "Nombre" beside "Apellidos" the first name. */
+function settleBareName(columns: Column[], { sample }: Table): void {
+  const bare = columns.find(
+    ({ name, field, mapped }) =>
+      field === "name" && !mapped && /^(name|nom|nombre|naam|nome)$/.test(headerKey(name)),
+  );
+  const [first, last] = ["first_name", "last_name"].map((field) =>
+    columns.find((column) => column.field === field),
+  );
+  const partner = first && last ? undefined : (first ?? last);
+  if (!bare || !partner) return;
+  const repeats = sample.filter(({ cells }) => {
+    const [whole, part] = [cells[bare.at], cells[partner.at]];
+    return !isBlank(part) && ` ${whole} `.includes(` ${part} `);
+  });
+  if (repeats.length * 2 <= sample.length) bare.field = first ? "last_name" : "first_name";
+}
+
+/** The e-mail decides who a row is, so its column is also checked against what it holds. */
+function settleEmail(columns: Column[], values: (column: Column) => unknown[], warnings: string[]) {
+  const holdsAddresses = (column: Column) =>
+    values(column).filter(looksLikeEmail).length * 2 > values(column).length;
+  const emails = columns.filter(({ field }) => field === "email");
+  if (emails.some(holdsAddresses)) {
+    // Such as a column "Mail" of yes and no.
+    for (const column of emails) {
+      const other =
+        values(column).length > 0 && !values(column).some((cell) => /@/.test(`${cell}`));
+      if (other && !column.mapped) column.field = "attribute";
+    }
+  }
+  if (emails.length > 0) return;
+
+  const candidates = columns.filter(
+    (column) => column.field === "attribute" && !column.mapped && holdsAddresses(column),
+  );
+  const nothingElse = !columns.some(({ field }) => identifies(field));
+  // Reading a salesperson's address as the customer's would merge all of that person's customers.
+  const isOwn = ({ name }: Column) =>
+    !/owner|manager|rep\b|agent|assistant|assigned|sales|parent|referr|\bby\b/i.test(name) &&
+    (nothingElse || /mail|correo|courriel|^Column \d+$/i.test(name));
+  const own = candidates.find(isOwn);
+  if (own) own.field = "email";
+  else if (candidates[0]) {
+    warnings.push(
+      `The column ${quote(candidates[0].name)} holds e-mail addresses but was kept as an attribute. If they are the customers' own, map it to email with --map.`,
+    );
+  }
+}

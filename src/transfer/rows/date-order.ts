@@ -1,0 +1,46 @@
+import { Refusal } from "../../errors.ts";
+import { quote } from "../../text.ts";
+import { type DateOrder, orderEvidence } from "./dates.ts";
+
+type Evidence = NonNullable<ReturnType<typeof orderEvidence>>;
+
+/** Gathers what a column's cells say about the order of day and month: the first of each kind. */
+export function dateSurvey(column: string) {
+  const seen: Partial<Record<Evidence, string>> = {};
+  return {
+    column,
+    seen,
+    add(text: string, line: number) {
+      const evidence = orderEvidence(text);
+      if (evidence) seen[evidence] ??= `${quote(text)} on line ${line}`;
+    },
+  };
+}
+
+export type DateSurvey = ReturnType<typeof dateSurvey>;
+
+const remedy = "Use --date-order dmy if the day comes first, or --date-order mdy.";
+
+/** The order in one column, or undefined if no cell depends on it. Other date columns may settle it. */
+export function settleOrder(
+  { column, seen }: DateSurvey,
+  all: DateSurvey[],
+): DateOrder | undefined {
+  if (seen.dmy && seen.mdy) {
+    throw new Refusal(
+      "INVALID",
+      `The column ${quote(column)} has the day first in ${seen.dmy}, but the month first in ${seen.mdy}. ${remedy}`,
+    );
+  }
+  if (seen.dmy || seen.mdy) return seen.dmy ? "dmy" : "mdy";
+  if (!seen.either && !seen.dots) return undefined;
+  const orders = (["dmy", "mdy"] as const).filter((order) =>
+    all.some((other) => other.seen[order]),
+  );
+  if (orders.length === 1) return orders[0];
+  if (!seen.either) return "dmy";
+  throw new Refusal(
+    "INVALID",
+    `The order of day and month is ambiguous in the column ${quote(column)}: every date, such as ${seen.either}, can be read both ways. ${remedy}`,
+  );
+}

@@ -1,0 +1,119 @@
+import { Refusal } from "../../errors.ts";
+import { quote } from "../../text.ts";
+import { guard } from "../formulas.ts";
+import { isObject, parseJson } from "./cells.ts";
+import { headerKey } from "./headers.ts";
+
+/** How one column writes its tags. */
+export interface TagStyle {
+  /** Null: a cell is one tag, unless it is a list of quoted names. */
+  separator: string | null;
+  /** Mailchimp: names are quoted, and a bare cell is one name whatever it holds. */
+  quoted?: boolean;
+  /** Google: labels that start with "* " are its own. */
+  google?: boolean;
+}
+
+/** Rarest in names first: where two occur, the later one is part of a name. */
+const separators = [":::", "|", ";", "\n", ","];
+const quotedNames = /(?<=^|[,;|\n])\s{0,9}"[^"]*(?:""[^"]*)*"(?=\s*(?:$|[,;|\n]))/g;
+const countedCells = 200;
+
+/** Gathers, for each separator, some of the different cells that have it outside quotes. */
+export function tagSurvey(column: string, headers: readonly string[]) {
+  const cells = new Map(separators.map((separator) => [separator, new Set<string>()]));
+  let quoted = false;
+  let starred = false;
+
+  function add(cell: string): void {
+    if (jsonList(cell)) return;
+    const bare = cell.includes('"') ? cell.replace(quotedNames, "") : cell;
+    quoted ||= bare !== cell && /^[\s,]*$/.test(bare);
+    starred ||= /^\* (my ?contacts|starred)$/i.test(cell);
+    for (const [separator, seen] of cells) {
+      // Through a buffer, or the excerpt would keep the whole cell alive.
+      if (seen.size < countedCells && bare.includes(separator)) {
+        seen.add(Buffer.from(cell.slice(0, 200)).toString());
+      }
+    }
+  }
+
+  function settle(given: string | null | undefined, warnings: string[]): TagStyle {
+    const has = (pattern: RegExp) => headers.some((header) => pattern.test(headerKey(header)));
+    const found = [...cells].filter(([, seen]) => seen.size > 0);
+    const google = starred || found[0]?.[0] === ":::" || has(/^(email|phone)1value$/);
+    if (given !== undefined) return { separator: given, google };
+    if (google && /^(labels|groupmembership)$/.test(headerKey(column))) {
+      return { separator: ":::", google };
+    }
+    const mailchimp = has(/^(leid|memberrating)$/);
+    if (quoted && (mailchimp || column === "TAGS")) return { separator: ",", quoted };
+    if (mailchimp || has(/^accepts(email|sms)?marketing$/)) return { separator: "," };
+
+    const [[separator, seen] = [",", new Set<string>()], ...others] = found;
+    const [other, otherSeen] = others.sort((a, b) => b[1].size - a[1].size)[0] ?? [];
+    if (!other || !otherSeen) return { separator, google: separator === ":::" };
+    const example = (of: Set<string>) => quote([...of][0] ?? "");
+    if (otherSeen.size > 3 * seen.size + 2) {
+      throw new Refusal(
+        "INVALID",
+        `The tags in the column ${quote(column)} may be separated by ${quote(other)}, as in ${example(otherSeen)}, or by ${quote(separator)}, as in ${example(seen)}. Say which with --tag-separator.`,
+      );
+    }
+    warnings.push(
+      `The column ${quote(column)} was split at ${quote(separator)}, and not at the ${quote(other)} in ${example(otherSeen)}. If that is wrong, use --tag-separator.`,
+    );
+    return { separator, google: separator === ":::" };
+  }
+
+  return { add, settle };
+}
+
+function jsonList(cell: string): unknown[] | undefined {
+  const list = cell.startsWith("[") ? parseJson(cell) : undefined;
+  return Array.isArray(list) && list.every((name) => typeof name === "string") ? list : undefined;
+}
+
+/** The names in a cell, untrimmed and perhaps blank. */
+export function splitTags(cell: unknown, { separator, quoted, google }: TagStyle): string[] {
+  if (typeof cell !== "string") return (Array.isArray(cell) ? cell : [cell]).map(listedName);
+  const list = jsonList(cell);
+  if (list) return list.map(listedName);
+  if (separator === null || (quoted && !cell.startsWith('"'))) return [cell];
+  const names = cell.includes('"') ? splitQuoted(cell, separator) : cell.split(separator);
+  return google ? names.filter((name) => !name.trimStart().startsWith("* ")) : names;
+}
+
+function listedName(item: unknown): string {
+  const name = isObject(item) ? item.name : (item ?? "");
+  if (typeof name === "string" || typeof name === "number") return String(name);
+  throw new Refusal("INVALID", `${quote(JSON.stringify(item))} is not the name of a tag.`);
+}
+
+/** Quotes around a whole name protect it. Any other quote is part of a name, as in `12" vinyl`. */
+function splitQuoted(cell: string, separator: string): string[] {
+  const names = [];
+  const quotedName = / *"([^"]*(?:""[^"]*)*)" */y;
+  for (let at = 0; at <= cell.length; at += separator.length) {
+    quotedName.lastIndex = at;
+    const inner = quotedName.exec(cell)?.[1];
+    const past = quotedName.lastIndex;
+    if (inner !== undefined && (past === cell.length || cell.startsWith(separator, past))) {
+      names.push(inner.replaceAll('""', '"'));
+      at = past;
+    } else {
+      const next = cell.indexOf(separator, at);
+      names.push(cell.slice(at, next < 0 ? undefined : next));
+      at = next < 0 ? cell.length : next;
+    }
+  }
+  return names;
+}
+
+/** A cell that `splitTags` reads back at commas, in which no name can run as a formula. */
+export function joinTags(names: readonly string[]): string {
+  return names
+    .map(guard)
+    .map((name) => (/[,;|"]|:::|^\[/.test(name) ? `"${name.replaceAll('"', '""')}"` : name))
+    .join(", ");
+}
