@@ -3,6 +3,7 @@ import { createKey, type KeyRecord, listKeys, revokeKey } from "../keys/keys.ts"
 import { type Scope, scopes } from "../keys/scopes.ts";
 import { quote } from "../text.ts";
 import { withDatabase } from "./database.ts";
+import { formatTable } from "./table.ts";
 
 export function keysCommand(): Command {
   const keys = new Command("keys").description("create, list and revoke API keys");
@@ -42,13 +43,11 @@ export function keysCommand(): Command {
   return keys;
 }
 
-/** The name comes last, since it alone has no fixed width. */
+/** The name comes last, where it is never shortened. */
 function table(records: KeyRecord[]): string {
   const time = (date: Date | null) => date?.toISOString().replace(/\.\d+/, "") ?? "-";
-  const line = (scope: string, created: string, revoked: string, name: string) =>
-    [scope.padEnd(5), created.padEnd(20), revoked.padEnd(20), name].join("  ");
-  return [
-    line("scope", "created", "revoked", "name"),
-    ...records.map((key) => line(key.scope, time(key.createdAt), time(key.revokedAt), key.name)),
-  ].join("\n");
+  return formatTable([
+    ["scope", "created", "revoked", "name"],
+    ...records.map((key) => [key.scope, time(key.createdAt), time(key.revokedAt), key.name]),
+  ]);
 }

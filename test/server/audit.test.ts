@@ -40,6 +40,13 @@ test("GraphiQL's example uses all, any and none, and works", async () => {
   expect(customers).toMatchObject({ totalCount: 1, nodes: [{ firstName: "In" }] });
 });
 
+test("fields are answered in the order asked", async () => {
+  const { text } = await server.query(
+    "{ customers(first: 0) { totalCount __typename } __typename }",
+  );
+  expect(text).toMatch(/^{"data":{"customers":{"totalCount":\d+,"__typename"/);
+});
+
 test("a query may come by GET or as bare text, and a mutation never by GET", async () => {
   const get = (query, rest = "") =>
     server.send(`/graphql?query=${encodeURIComponent(query)}${rest}`);

@@ -44,11 +44,16 @@ test.each([
   ["nest", `query ($a: ${nest(5_000, "[", "Int", "]")}) { __typename }`],
   ["nest", `{ ...F0 } ${times(200, (i) => `fragment F${i} on Query { ...F${i + 1} }`)}`],
   ["depth", `{ __type(name: "Tag") ${nest(20, "{ ofType ", "{ name }", "}")} }`],
+  ["fragments", `{ ${times(4_000, (i) => `...Missing${i}`)} }`],
+  [
+    "values",
+    `${times(9, (i) => `query Q${i} { ...F }`)} fragment F on Query { tag(name: [${"$a ".repeat(9_000)}]) { id } }`,
+  ],
   ["aliases", `{ ${times(101, (i) => `a${i}: __typename`)} }`],
   ["fragments", times(251, (i) => `query Q${i} { __typename }`)],
   [
     "selections",
-    `{ ...F0 } ${times(40, (i) => `fragment F${i} on Query { ...F${i + 1} ...F${i + 1} }`)}`,
+    `{ ...F0 } ${times(30, (i) => `fragment F${i} on Query { ...F${i + 1} ...F${i + 1} }`)}`,
   ],
   ["repeats", `{ ${"__typename ".repeat(2_000)} }`],
   ["repeats", `{ __typename } fragment Unused on Query { ${"__typename ".repeat(2_000)} }`],

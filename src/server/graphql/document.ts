@@ -1,10 +1,12 @@
 import {
+  type DirectiveNode,
   type DocumentNode,
   type FieldNode,
   type FragmentDefinitionNode,
   Kind,
   Lexer,
   parse,
+  type SelectionNode,
   type SelectionSetNode,
   Source,
   TokenKind,
@@ -12,8 +14,8 @@ import {
 } from "graphql";
 import { enforce } from "./limits.ts";
 
-/** Placing an error takes a scan of the text for each node, so longer documents keep no places. */
-const longestLocated = 32_000;
+/** Placing an error scans the lines once for each node at fault, so a large document keeps none. */
+const mostLocated = { characters: 32_000, linesTimesTokens: 2_000_000 };
 
 export type Fragments = ReadonlyMap<string, FragmentDefinitionNode>;
 
@@ -25,23 +27,27 @@ export function fragmentsOf({ definitions }: DocumentNode): Fragments {
 /** Parses a document, refusing one that would overflow the stack or take long to validate. */
 export function parseWithinLimits(text: string): DocumentNode {
   const source = new Source(text);
-  checkTokens(source);
-  const document = parse(source, { noLocation: text.length > longestLocated });
+  const { lines, tokens } = checkTokens(source);
+  const noLocation =
+    text.length > mostLocated.characters || lines * tokens > mostLocated.linesTimesTokens;
+  const document = parse(source, { noLocation });
   enforce("definitions", document.definitions.length);
   checkSelections(document);
   return document;
 }
 
 /** The parser recurses, so nesting is measured first, by the lexer, which does not. */
-function checkTokens(source: Source): void {
+function checkTokens(source: Source) {
   const lexer = new Lexer(source);
   let nesting = 0;
-  for (let tokens = 1; lexer.advance().kind !== TokenKind.EOF; tokens++) {
+  let tokens = 0;
+  while (lexer.advance().kind !== TokenKind.EOF) {
     const { kind } = lexer.token;
     if (kind === TokenKind.BRACE_L || kind === TokenKind.BRACKET_L) enforce("nesting", ++nesting);
     if (kind === TokenKind.BRACE_R || kind === TokenKind.BRACKET_R) nesting--;
-    enforce("tokens", tokens);
+    enforce("tokens", ++tokens);
   }
+  return { lines: lexer.token.line, tokens };
 }
 
 /** The fields that answer under one name at one place in the result. */
@@ -61,19 +67,24 @@ interface Position {
 function checkSelections(document: DocumentNode): void {
   const fragments = fragmentsOf(document);
   const reached = new Set<FragmentDefinitionNode>();
+  const spread = new Set<string>();
   const aliased = new Set<FieldNode>();
   let selections = 0;
+  let values = 0;
   let overlap = 0;
 
   function walk(set: SelectionSetNode, at: Position): void {
-    enforce("nesting", at.within.length);
+    enforce("fragmentDepth", at.within.length);
     for (const node of set.selections) {
       enforce("selections", ++selections);
+      values += sum([node, ...(node.directives ?? [])], sizeOfArguments);
+      enforce("values", values);
       if (node.kind === Kind.FIELD) {
         walkField(node, at);
       } else if (node.kind === Kind.INLINE_FRAGMENT) {
         walk(node.selectionSet, { ...at, within: [...at.within, null] });
       } else {
+        enforce("definitions", spread.add(node.name.value).size);
         // Validation reports a missing fragment, and a cycle.
         const fragment = fragments.get(node.name.value);
         if (!fragment || at.within.includes(fragment)) continue;
@@ -109,14 +120,17 @@ function checkSelections(document: DocumentNode): void {
   }
 }
 
-function sizeOfArguments(field: FieldNode): number {
-  return (field.arguments ?? []).reduce((sum, { value }) => sum + sizeOf(value), 0);
+function sizeOfArguments(node: SelectionNode | DirectiveNode): number {
+  return "arguments" in node ? sum(node.arguments ?? [], ({ value }) => sizeOf(value)) : 0;
 }
 
 function sizeOf(value: ValueNode): number {
-  if (value.kind === Kind.LIST) return value.values.reduce((sum, item) => sum + sizeOf(item), 1);
-  if (value.kind === Kind.OBJECT) {
-    return value.fields.reduce((sum, field) => sum + sizeOf(field.value), 1);
-  }
-  return value.kind === Kind.STRING ? 1 + (value.value.length >> 6) : 1;
+  if (value.kind === Kind.LIST) return 1 + sum(value.values, sizeOf);
+  if (value.kind === Kind.OBJECT) return 1 + sum(value.fields, (field) => sizeOf(field.value));
+  // A long string weighs as several values.
+  return value.kind === Kind.STRING ? 1 + Math.floor(value.value.length / 64) : 1;
+}
+
+function sum<T>(items: readonly T[], measure: (item: T) => number): number {
+  return items.reduce((total, item) => total + measure(item), 0);
 }

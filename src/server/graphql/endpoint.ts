@@ -1,6 +1,12 @@
 import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
-import { type ExecutionArgs, type ExecutionResult, GraphQLError, getOperationAST } from "graphql";
+import {
+  type ExecutionArgs,
+  type ExecutionResult,
+  execute,
+  GraphQLError,
+  getOperationAST,
+} from "graphql";
 import { createYoga, type GraphQLParams, isAsyncIterable, type Plugin } from "graphql-yoga";
 import type { Database } from "../../db/database.ts";
 import { createContext } from "../../schema/context.ts";
@@ -64,7 +70,11 @@ export function createEndpoint({ db, reportFault, confirm }: EndpointOptions) {
       setRequestParser(() => serverContext.sent as GraphQLParams);
     },
     onParse: ({ setParseFn }) => setParseFn((source) => parseWithinLimits(String(source))),
-    onExecute: ({ args }) => admitOperation(args, args.contextValue),
+    onExecute({ args, setExecuteFn }) {
+      admitOperation(args, args.contextValue);
+      // As fast as Yoga's executor, which answers fields as they finish and not as they were asked.
+      setExecuteFn(execute);
+    },
     onSubscribe({ args }) {
       const { visit } = args.contextValue;
       admitOperation(args, args.contextValue);

@@ -39,15 +39,19 @@ export function presentError(error: unknown, onFault: (cause: unknown) => void):
   // Within a field, only an error that points into the document is about the request: the others
   // are about a value that a resolver returned.
   if (outer && cause instanceof GraphQLError && (!outer.path || cause.nodes)) {
-    return restate(outer.message, { code: outer.extensions.code ?? "BAD_USER_INPUT" });
+    const { code = "BAD_USER_INPUT", http = outer.path ? undefined : badRequest } =
+      outer.extensions;
+    return restate(outer.message, { code, http });
   }
   onFault(cause);
   return restate(fault.message, { code: fault.code, unexpected: true });
 }
 
 /** Yoga's way to set the status. With `spec`, a client of plain application/json gets 200. */
+const badRequest = { status: 400, spec: true };
+
 function httpFor({ code }: Refusal) {
   if (code === "FORBIDDEN") return { status: 403 };
   if (code === "UNAVAILABLE") return { status: 503, headers: { "retry-after": "1" } };
-  return { status: 400, spec: true };
+  return badRequest;
 }

@@ -3,11 +3,13 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { promisify } from "node:util";
 import { gzip } from "node:zlib";
 
-export const exampleQuery = `# Customers with all of these tags, any of those, and none of the others.
-# Run it with Ctrl-Enter. Ctrl-Space lists what can be typed.
+export const exampleQuery = `# Customers with all of these tags, any of
+# those, and none of the others.
+# Ctrl-Enter runs it. Ctrl-Space suggests.
 #
-# Once the server has API keys, put {"Authorization": "Bearer KEY"}
-# under Headers below, then re-fetch the schema (bottom left).
+# If the server has API keys, put
+#   {"Authorization": "Bearer KEY"}
+# under Headers, then re-fetch the schema.
 query Audience {
   customers(
     filter: {

@@ -6,10 +6,12 @@ const graphqlLimits = {
   tokens: [50_000, "A document may hold # tokens. Send long lists as variables."],
   nesting: [mostNesting, "A document may nest # levels deep."],
   definitions: [250, "A document may hold # operations and fragments."],
+  fragmentDepth: [32, "Fragments may nest # deep."],
+  values: [50_000, "A document may hold # values in arguments, with its fragments expanded."],
   selections: [5_000, "A document may make # selections, with its fragments expanded."],
   depth: [20, "A selection may have a depth of # fields."],
   aliases: [100, "A document may use # aliases."],
-  overlap: [100_000, "The document repeats the same fields too often. Select each once."],
+  overlap: [50_000, "The document repeats the same fields too often. Select each once."],
   cost: [100_000, "An operation may cost #. Ask for smaller pages, or fewer at once."],
 } as const;
 
