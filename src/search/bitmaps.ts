@@ -4,7 +4,12 @@ import { raw, type Sql, sql } from "../db/sql.ts";
 export const chunkSize = raw("32000");
 
 /** The sets that are not tags. */
-export const sets = { everyone: raw("-1"), trashed: raw("-2"), tagged: raw("-3") };
+export const sets = {
+  everyone: raw("-1"),
+  trashed: raw("-2"),
+  tagged: raw("-3"),
+  retimed: raw("-4"),
+};
 
 /** The bitmap in the row `tag_bitmaps b`. */
 export const storedBits = sql`bitmap_bits(b.raw, b.packed, b.listed)`;

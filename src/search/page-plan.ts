@@ -83,7 +83,7 @@ function leading({ order, after }: Run, reach: Sql): Sql {
   if (order.field !== "ID") return sql`matches`;
 
   // Chunks are in id order already: the cursor's own, and then as many as fill the page.
-  const start = sql`${opaque(after?.id ?? (descending ? 2 ** 31 - 1 : 0))} / ${chunkSize}`;
+  const start = sql`(SELECT ${after?.id ?? (descending ? 2 ** 31 : 0)}::bigint / ${chunkSize})`;
   return sql`(SELECT chunk, bits FROM (
       SELECT chunk, bits, sum(members) FILTER (WHERE chunk <> ${start}) OVER (
         ORDER BY chunk ${raw(descending ? "DESC" : "ASC")}
