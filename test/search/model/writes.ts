@@ -1,0 +1,172 @@
+import { expect } from "vitest";
+import { decodeId } from "../../../src/ids.ts";
+import * as ops from "../../support/operations.ts";
+import { asksNothing, keyOf, mapNames, matchesOf, namesIn } from "./model.ts";
+import {
+  insertCustomers,
+  newCustomer,
+  publicId,
+  randomCriteria,
+  randomFields,
+  randomFilter,
+  randomTime,
+} from "./world.ts";
+
+// Each of these makes one random change, to the database and to the model alike.
+
+const someone = (random, world) => random.pick([...world.customers.values()]);
+const someTag = (random, world) => random.pick([...world.tags]);
+const anyTag = (random, world) =>
+  random.chance(0.15) ? `new ${world.serial++}` : someTag(random, world);
+const idRange = (random, world) => {
+  const from = someone(random, world).id;
+  const until = from + random.pick([1, 30, 400]);
+  const customers = [...world.customers.values()].filter(({ id }) => id >= from && id < until);
+  return { customers, ids: customers.map(({ id }) => id) };
+};
+
+async function succeed(api, operation, variables) {
+  const result = await api.call(operation, variables);
+  expect(result.userErrors).toEqual([]);
+  return result;
+}
+
+function retag(world, from, to) {
+  const rename = (name) => (from.includes(keyOf(name)) ? to : name);
+  for (const customer of world.customers.values()) {
+    customer.tags = new Set([...customer.tags].map(rename));
+  }
+  for (const [name, filter] of world.segments) world.segments.set(name, mapNames(filter, rename));
+  world.tags = new Set([...world.tags].map(rename));
+}
+
+export const apiWrites = {
+  async create(api, random, world) {
+    const input = { ...randomFields(random), tags: random.several(3, () => anyTag(random, world)) };
+    const { customer } = await succeed(api, ops.CreateCustomer, { input });
+    const [id, time] = [decodeId("Customer", customer.id), Date.parse(customer.createdAt)];
+    const added = { ...input, id, email: null, createdAt: time, updatedAt: time, trashed: false };
+    world.customers.set(id, { ...added, tags: new Set(input.tags) });
+    for (const name of input.tags) world.tags.add(name);
+  },
+
+  async update(api, random, world) {
+    const target = someone(random, world);
+    const { firstName } = randomFields(random);
+    const tags = random.several(2, () => someTag(random, world));
+    const input = { id: publicId(target), firstName, tags };
+    const { customer } = await succeed(api, ops.UpdateCustomer, { input });
+    if (firstName !== target.firstName) target.updatedAt = Date.parse(customer.updatedAt);
+    Object.assign(target, { firstName, tags: new Set(tags) });
+  },
+
+  async trashOrRestore(api, random, world) {
+    const target = someone(random, world);
+    const operation = target.trashed ? ops.RestoreCustomer : ops.TrashCustomer;
+    await succeed(api, operation, { id: publicId(target) });
+    target.trashed = !target.trashed;
+  },
+
+  async purge(api, random, world) {
+    const target = random.pick([...world.customers.values()].filter(({ trashed }) => trashed));
+    await succeed(api, ops.PurgeCustomer, { id: publicId(target) });
+    world.customers.delete(target.id);
+  },
+
+  async bulk(api, random, world) {
+    const criteria = randomCriteria(random, world, { known: true });
+    const ids = random.chance(0.3) ? idRange(random, world).customers.map(publicId) : undefined;
+    const add = [anyTag(random, world)];
+    const remove = random.several(1, () => someTag(random, world)).filter((t) => t !== add[0]);
+    const selected = matchesOf(world, criteria).filter((c) => !ids || ids.includes(publicId(c)));
+    const counts = {
+      matched: selected.length,
+      added: selected.filter(({ tags }) => !tags.has(add[0])).length,
+      removed: selected.filter(({ tags }) => tags.has(remove[0])).length,
+    };
+    const input = { selection: { ...criteria, ids, everyone: true }, add, remove };
+    for (const dryRun of [true, false]) {
+      const variables = { input: { ...input, dryRun, expectedCount: selected.length } };
+      expect(await succeed(api, ops.TagCustomers, variables)).toMatchObject(counts);
+    }
+    for (const { tags } of selected) tags.add(add[0]).delete(remove[0]);
+    world.tags.add(add[0]);
+  },
+
+  async rename(api, random, world) {
+    const [name, to] = [someTag(random, world), `renamed ${world.serial++}`];
+    await succeed(api, ops.RenameTag, { name, to });
+    retag(world, [name], to);
+  },
+
+  async merge(api, random, world) {
+    const [name, into] = [someTag(random, world), anyTag(random, world)];
+    await succeed(api, ops.MergeTags, { names: [name], into });
+    retag(world, [name], into);
+  },
+
+  async deleteTag(api, random, world) {
+    const name = someTag(random, world);
+    const used = [...world.segments.values()].flatMap(namesIn).map(keyOf).includes(name);
+    const { userErrors } = await api.call(ops.DeleteTag, { name });
+    expect(userErrors.map(({ code }) => code)).toEqual(used ? ["IN_USE"] : []);
+    if (used) return;
+    for (const { tags } of world.customers.values()) tags.delete(name);
+    world.tags.delete(name);
+  },
+
+  async saveSegment(api, random, world) {
+    const name = `s${random.below(3)}`;
+    const segments = [...world.segments.keys()].filter((other) => other < name);
+    const filter = randomFilter(random, world, { known: true, segments });
+    if (asksNothing(filter, world.segments)) return;
+    await succeed(api, ops.SaveSegment, { name, filter });
+    world.segments.set(name, filter);
+  },
+};
+
+export const sqlWrites = {
+  async insert(api, random, world) {
+    const customer = newCustomer(random, world.serial++);
+    customer.tags.add(someTag(random, world));
+    await insertCustomers(api, world, [customer]);
+  },
+
+  async retime(api, random, world) {
+    const [{ customers, ids }, time] = [idRange(random, world), randomTime(random)];
+    const [column, field] = random.pick([
+      ["updated_at", "updatedAt"],
+      ["created_at", "createdAt"],
+    ]);
+    await api.sql(`UPDATE customers SET ${column} = $1 WHERE id = ANY ($2)`, [new Date(time), ids]);
+    for (const customer of customers) customer[field] = time;
+  },
+
+  async flipTrash(api, random, world) {
+    const { customers, ids } = idRange(random, world);
+    await api.sql(
+      "UPDATE customers SET trashed_at = CASE WHEN trashed_at IS NULL THEN now() END WHERE id = ANY ($1)",
+      [ids],
+    );
+    for (const customer of customers) customer.trashed = !customer.trashed;
+  },
+
+  async untag(api, random, world) {
+    const { customers, ids } = idRange(random, world);
+    await api.sql("DELETE FROM customer_tags WHERE customer_id = ANY ($1)", [ids]);
+    for (const { tags } of customers) tags.clear();
+  },
+
+  async renumber(api, random, world) {
+    const [target, id] = [someone(random, world), world.serial++];
+    await api.sql("UPDATE customers SET id = $1 WHERE id = $2", [id, target.id]);
+    world.customers.delete(target.id);
+    world.customers.set(id, { ...target, id });
+  },
+
+  async delete(api, random, world) {
+    const { ids } = idRange(random, world);
+    await api.sql("DELETE FROM customers WHERE id = ANY ($1)", [ids.slice(0, 40)]);
+    for (const id of ids.slice(0, 40)) world.customers.delete(id);
+  },
+};

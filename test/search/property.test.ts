@@ -1,0 +1,140 @@
+import { describe, expect, test } from "vitest";
+import { sql } from "../../src/db/sql.ts";
+import { checkBitmaps, isClean } from "../../src/search/check.ts";
+import { resolveCriteria } from "../../src/search/criteria.ts";
+import { withMatches } from "../../src/search/matches.ts";
+import { pageOfMatches } from "../../src/search/page-plan.ts";
+import { useApi } from "../support/api.ts";
+import { Search, Segments, TagCounts, Tags } from "../support/operations.ts";
+import { keyOf, matchesOf, namesIn, sorted, tagCountsOf } from "./model/model.ts";
+import { createRandom } from "./model/random.ts";
+import { createWorld, publicId, randomCriteria } from "./model/world.ts";
+import { apiWrites, sqlWrites } from "./model/writes.ts";
+
+const seeds = process.env.SEEDS?.split(",").map(Number) ?? [1, 2];
+const fields = ["UPDATED_AT", "CREATED_AT", "FIRST_NAME", "LAST_NAME", "EMAIL", "ID"];
+const orders = fields.flatMap((field) =>
+  ["ASC", "DESC"].map((direction) => ({ field, direction })),
+);
+
+describe.each(seeds)("against a naive evaluation, with seed %i", (seed) => {
+  const api = useApi();
+  const random = createRandom(seed);
+  const checksums = new Map();
+  let world;
+
+  /** Checks a numbered page, and the pages that its cursors lead to on either side. */
+  async function checkPages(criteria, orderBy) {
+    const expected = sorted(matchesOf(world, criteria), orderBy);
+    const why = JSON.stringify({ ...criteria, orderBy });
+    async function check(paging, from, until) {
+      const found = await api.call(Search, { ...criteria, orderBy, ...paging });
+      const wanted = expected.slice(Math.max(from, 0), until);
+      expect(
+        {
+          count: found.totalCount,
+          page: found.nodes.map(({ id, tags }) => [id, tags.map(({ name }) => keyOf(name)).sort()]),
+          more: [found.pageInfo.hasPreviousPage, found.pageInfo.hasNextPage],
+        },
+        `${why} ${JSON.stringify(paging)}`,
+      ).toEqual({
+        count: expected.length,
+        page: wanted.map((customer) => [publicId(customer), [...customer.tags].sort()]),
+        more: [from > 0 && expected.length > 0, until < expected.length],
+      });
+      return found;
+    }
+
+    const size = random.pick([1, 3, 10, 60]);
+    const number = 1 + random.pick([0, 0, 1, random.below(expected.length / size + 1)]);
+    const [from, until] = [(number - 1) * size, number * size];
+    const { pageInfo, checksum, unknownTags } = await check(
+      { page: { number, size } },
+      from,
+      until,
+    );
+    if (pageInfo.endCursor) {
+      await check({ first: 4, after: pageInfo.endCursor }, until, until + 4);
+      await check({ last: 4, before: pageInfo.startCursor }, from - 4, from);
+    }
+
+    const unknown = namesIn(criteria.filter).filter((name) => !world.tags.has(keyOf(name)));
+    expect(new Set(unknownTags), why).toEqual(new Set(unknown));
+    // One checksum for each set of customers, and one set for each checksum.
+    const members = String(expected.map(({ id }) => id).sort());
+    expect(checksums.get(members) ?? checksum, why).toBe(checksum);
+    expect(checksums.get(checksum) ?? members, why).toBe(members);
+    checksums.set(members, checksum).set(checksum, members);
+  }
+
+  async function checkTagCounts(criteria) {
+    const first = random.pick([1, 2, 5, 20]);
+    const { tagCounts } = await api.call(TagCounts, { ...criteria, first });
+    expect(
+      tagCounts.map(({ tag, count }) => [keyOf(tag.name), count]),
+      JSON.stringify(criteria),
+    ).toEqual(tagCountsOf(matchesOf(world, criteria)).slice(0, first));
+  }
+
+  async function planOf(input, order) {
+    const run = { order, after: null, before: null, skip: 0, take: 4 };
+    const criteria = await resolveCriteria(api.db.primary, input);
+    const [{ plan }] = await api.db.primary.$queryRaw(sql`${withMatches(criteria)},
+      ${pageOfMatches(run)} SELECT CASE WHEN budget = 0 THEN 'sort'
+        WHEN (SELECT count(*) FROM walked) = 4 THEN 'walk' ELSE 'walk, then sort' END AS plan FROM plan`);
+    return plan;
+  }
+
+  test("every order pages rightly on every plan", async () => {
+    world = await createWorld(api, random);
+    for (const order of orders) {
+      for (const name of ["half", "seldom", "dormant", "fresh", "founder", "late", "zs"]) {
+        await checkPages({ filter: { all: [name] } }, order);
+      }
+    }
+    const plans = [
+      ["half", "UPDATED_AT", "DESC", "walk"],
+      ["seldom", "UPDATED_AT", "DESC", "sort"],
+      ["dormant", "UPDATED_AT", "DESC", "walk, then sort"],
+      ["fresh", "UPDATED_AT", "ASC", "walk, then sort"],
+      ["founder", "CREATED_AT", "DESC", "walk, then sort"],
+      ["late", "ID", "ASC", "walk, then sort"],
+      ["zs", "FIRST_NAME", "ASC", "walk, then sort"],
+    ];
+    for (const [name, field, direction, plan] of plans) {
+      expect(await planOf({ filter: { all: [name] } }, { field, direction }), name).toBe(plan);
+    }
+  });
+
+  test("random searches are right after random writes", async () => {
+    const writes = [...Object.values(apiWrites), ...Object.values(sqlWrites)];
+    // Twice as many segments and bulk changes, and each kind of write at least once.
+    const rounds = [...writes, apiWrites.saveSegment, apiWrites.bulk];
+    for (let round = 0; round < 4 * rounds.length; round++) {
+      await (rounds[round] ?? random.pick(rounds))(api, random, world);
+      const trash = random.pick(["EXCLUDE", "EXCLUDE", "INCLUDE", "ONLY"]);
+      const criteria = { ...randomCriteria(random, world), trash };
+      await checkPages(criteria, random.pick(orders));
+      await checkTagCounts(criteria);
+    }
+  });
+
+  test("tags, segments and bitmaps are right at the end", async () => {
+    const live = matchesOf(world, {});
+    const { nodes: tags } = await api.call(Tags, { orderBy: "MOST_USED", first: 250 });
+    expect(new Set(tags.map(({ name }) => keyOf(name)))).toEqual(world.tags);
+    expect(
+      tags.flatMap((tag) => (tag.customerCount > 0 ? [[keyOf(tag.name), tag.customerCount]] : [])),
+    ).toEqual(tagCountsOf(live));
+
+    const { nodes: segments } = await api.call(Segments);
+    expect(segments.map(({ name }) => name)).toEqual([...world.segments.keys()].sort());
+    for (const { name, expression, customerCount } of segments) {
+      const bySegment = await api.call(Search, { filter: { segment: name } });
+      const byText = await api.call(Search, { filter: { expression } });
+      expect(customerCount).toBe(matchesOf(world, { filter: { segment: name } }).length);
+      expect(byText.checksum, expression).toBe(bySegment.checksum);
+    }
+    expect(isClean(await checkBitmaps(api.db))).toBe(true);
+  });
+});
