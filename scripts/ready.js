@@ -1,4 +1,4 @@
-// Makes a clone ready, doing only what is out of date: `node scripts/ready.js [build]`.
+// Makes a clone ready, doing only what is out of date: `node scripts/ready.js [runnable|package]`.
 // It is plain JavaScript with no dependencies, because it is what installs them.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -64,14 +64,13 @@ function filesIn(folder) {
     .sort();
 }
 
-/** Runs `make` unless `folder` was last made from the same `inputs`. */
-function makeIfStale(folder, inputs, make) {
+/** Runs `make` unless the file `stamp` says that it last ran on the same `inputs`. */
+function makeIfStale(stamp, inputs, make) {
   const hash = createHash("sha256");
   for (const path of [...inputs, "package-lock.json", "scripts/ready.js"]) {
     hash.update(`${path}\0`).update(fs.readFileSync(path));
   }
   const digest = hash.digest("hex");
-  const stamp = join(folder, ".made-from");
   if (fs.existsSync(stamp) && fs.readFileSync(stamp, "utf8") === digest) return;
   make();
   fs.writeFileSync(stamp, digest);
@@ -90,7 +89,7 @@ function build() {
   console.error("Building…");
   fs.rmSync("dist", { recursive: true, force: true });
   // Checking types is `npm run typecheck`'s job, and would double the wait for a first start.
-  runTool("typescript", "tsc", ["--noCheck"]);
+  runTool("typescript", "tsc", ["--noCheck", "--noResolve", "--declaration", "false"]);
   fs.chmodSync(readJson("package.json").bin.tagsieve, 0o755);
   const config = "src/console/vite.config.ts";
   if (!fs.existsSync(config)) return;
@@ -99,8 +98,21 @@ function build() {
   });
 }
 
+function declareTypes() {
+  console.error("Writing type declarations…");
+  runTool("typescript", "tsc", ["--noCheck", "--emitDeclarationOnly"]);
+}
+
+const [goal] = process.argv.slice(2);
 checkNode();
 install();
 const models = filesIn("prisma").filter((path) => path.endsWith(".prisma"));
-makeIfStale("src/db/generated", models, generate);
-if (process.argv[2] === "build") makeIfStale("dist", [...filesIn("src"), "tsconfig.json"], build);
+makeIfStale("src/db/generated/.stamp", models, generate);
+if (goal) {
+  const sources = [...filesIn("src"), "tsconfig.json"];
+  makeIfStale("dist/.stamp", sources, build);
+  // In a clone `npx tagsieve` runs `prepare` too, and has no use for the types.
+  if (goal === "package" && process.env.npm_command !== "exec") {
+    makeIfStale("dist/.stamp-types", sources, declareTypes);
+  }
+}

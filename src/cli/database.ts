@@ -6,6 +6,9 @@ import { migrate } from "../db/migrate.ts";
 
 const defaultFolder = ".tagsieve";
 const demoFolder = ".tagsieve-demo";
+const demoNotice = `The demo keeps to a folder of its own. To search your own customers instead:
+  npx tagsieve import FILE.csv
+  npx tagsieve serve`;
 
 export interface OpenOptions {
   /** Use the demo's own folder, unless a database was named. */
@@ -55,6 +58,7 @@ export async function withDatabaseUrl<T>(
 
   const named = data || TAGSIEVE_DATA;
   const folder = named || (demo ? demoFolder : defaultFolder);
+  if (demo && !named) console.error(demoNotice);
   const starting = startEmbedded(folder, {
     onCreate: (path) => console.error(`Creating a database in ${path}`),
   });

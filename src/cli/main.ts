@@ -2,15 +2,6 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { asRefusal } from "../db/failures.ts";
-import { backupCommand } from "./backup.ts";
-import { checkCommand } from "./check.ts";
-import { exportCommand } from "./export.ts";
-import { importCommand } from "./import.ts";
-import { keysCommand } from "./keys.ts";
-import { restoreCommand } from "./restore.ts";
-import { searchCommand } from "./search.ts";
-import { serveCommand } from "./serve.ts";
-import { workerCommand } from "./worker.ts";
 
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
 
@@ -20,19 +11,24 @@ const program = new Command("tagsieve")
   .option("--data <dir>", "folder of the embedded database (TAGSIEVE_DATA, default .tagsieve)")
   .addHelpText("after", "\nSet DATABASE_URL to use a PostgreSQL server instead of a folder.");
 
-for (const command of [
-  serveCommand,
-  importCommand,
-  exportCommand,
-  searchCommand,
-  keysCommand,
-  backupCommand,
-  restoreCommand,
-  checkCommand,
-  workerCommand,
-]) {
-  program.addCommand(command());
-}
+const commands = new Map<string, () => Promise<Command>>([
+  ["serve", async () => (await import("./serve.ts")).serveCommand()],
+  ["import", async () => (await import("./import.ts")).importCommand()],
+  ["export", async () => (await import("./export.ts")).exportCommand()],
+  ["search", async () => (await import("./search.ts")).searchCommand()],
+  ["keys", async () => (await import("./keys.ts")).keysCommand()],
+  ["backup", async () => (await import("./backup.ts")).backupCommand()],
+  ["restore", async () => (await import("./restore.ts")).restoreCommand()],
+  ["check", async () => (await import("./check.ts")).checkCommand()],
+  ["worker", async () => (await import("./worker.ts")).workerCommand()],
+]);
+
+// Loading only the command that is asked for spares each the others' libraries.
+const [name = ""] = new Command()
+  .option("--data [dir]")
+  .parseOptions(process.argv.slice(2)).operands;
+const wanted = commands.get(name);
+for (const load of wanted ? [wanted] : commands.values()) program.addCommand(await load());
 
 function throwInsteadOfExiting(command: Command): void {
   command.exitOverride().configureHelp({ showGlobalOptions: true });
@@ -60,5 +56,7 @@ try {
     const refusal = asRefusal(error);
     console.error(refusal ? `tagsieve: ${refusal.message}` : error);
     process.exitCode = 1;
+    // A connection that failed half-way would keep the process until the server gave up on it.
+    process.stdout.write("", () => process.stderr.write("", () => process.exit()));
   }
 }

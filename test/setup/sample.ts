@@ -1,0 +1,49 @@
+import { runSql } from "../support/database.ts";
+
+/** Puts rows in every table, with the text and the gaps in ids that a backup could get wrong. */
+export async function fillEveryTable(url) {
+  await runSql(
+    url,
+    String.raw`
+    INSERT INTO tags (name) VALUES ('even'), ('Third'), ('Straße, \.');
+    INSERT INTO customers (id, email, updated_at)
+      SELECT n * 40, n || '@example.com', now() - n * interval '1.001 s' FROM generate_series(1, 2000) n;
+    INSERT INTO customer_tags SELECT id, 1 FROM customers WHERE id % 80 = 0;
+    INSERT INTO customer_tags SELECT id, 2 FROM customers WHERE id % 120 = 0;
+    INSERT INTO customers (id, first_name, last_name, company, phone, attributes, trashed_at)
+      VALUES (7, E'tab\t, line\r\n\\.\n', '\N', '', 'Жанна 🙂', '{"n": 1.10, "s": "a\\b\n"}', now());
+    INSERT INTO customer_tags VALUES (7, 1), (7, 3);
+    SELECT setval('customers_id_seq', 90000);
+
+    INSERT INTO segments (name, filter) VALUES ('part', '{}'), ('whole', '{}');
+    INSERT INTO segment_tags VALUES (1, 1);
+    INSERT INTO segment_parts VALUES (2, 1);
+    INSERT INTO api_keys (name, scope, hash) VALUES ('crm', 'admin', 'abc');
+    INSERT INTO events (type, data) VALUES ('tag.created', '{}');`,
+  );
+}
+
+// Derived rows may be laid out differently and mean the same. `check` compares their meaning.
+const notCompared = ["bitmap_chunks", "tag_bitmaps", "tag_totals", "time_bitmaps"];
+
+/** Every row of every table, whatever the backup knows of, and where each sequence stands. */
+export async function contentsOf(url) {
+  const tables = await runSql(
+    url,
+    `SELECT tablename AS name FROM pg_tables
+     WHERE schemaname = 'public' AND tablename <> ALL ($1) AND tablename <> '_prisma_migrations'`,
+    [notCompared],
+  );
+  const contents = {
+    sequences: await runSql(
+      url,
+      `SELECT sequencename, last_value FROM pg_sequences
+       WHERE schemaname = 'public' AND sequencename <> 'tag_totals_id_seq' ORDER BY 1`,
+    ),
+  };
+  for (const { name } of tables) {
+    const rows = await runSql(url, `SELECT to_jsonb(t)::text AS row FROM ${name} t`);
+    contents[name] = rows.map(({ row }) => row).sort();
+  }
+  return contents;
+}
