@@ -49,6 +49,7 @@ async function serve(db: Database, where: ListenOptions, settings: ServeSettings
   const listener = await listen(app, where);
   const signalled = untilSignal(log, settings.shutdownSeconds);
   console.log(`tagsieve is ready at ${listener.origin}/graphql`);
+  if (process.stderr.isTTY) console.error(`The console is at ${listener.origin}/`);
   await signalled;
   await listener.close();
   log.info("stopped");

@@ -48,7 +48,11 @@ export function openKeyring(db: Database, onFailure: (error: unknown) => void): 
   async function read(): Promise<void> {
     const reused = connection !== undefined;
     try {
-      connection ??= await db.connect();
+      if (!connection) {
+        connection = await db.connect();
+        // The driver's time limit alone would leave PostgreSQL waiting, if the table were locked.
+        await connection.query(`SET statement_timeout = ${queryTimeoutMs}`);
+      }
       const takenAt = performance.now();
       const { rows } = await connection.query<LiveKey & { hash: string | null }>(readKeys);
       const keys = new Map(rows.map(({ hash, ...key }) => [hash, key]));

@@ -50,18 +50,13 @@ export function createApp(options: AppOptions): App {
   const { registry, record } = createMonitor(log, lanes);
   const graphql = createEndpoint({ db, reportFault, confirm });
   const routes = [
-    ...healthRoutes({ registry, checkReady }),
+    ...healthRoutes({ registry, checkReady: keyring.refresh }),
     ...transferRoutes,
     ...restRoutes,
     ...consoleRoutes,
   ];
   const visits = new Map<Visit, Promise<void>>();
   let closing: Promise<void> | undefined;
-
-  async function checkReady(): Promise<void> {
-    if (closing) throw shuttingDown();
-    await keyring.refresh();
-  }
 
   async function confirm({ request }: Visit): Promise<void> {
     if (closing) throw shuttingDown();
@@ -77,10 +72,11 @@ export function createApp(options: AppOptions): App {
     const { request, response } = visit;
     const url = parseTarget(request.url ?? "/");
     shareWithOrigin(request, response, corsOrigins);
+    if (url.pathname === "/graphql" || url.pathname === "/graphql/") visit.route = "/graphql";
+    if (closing) throw shuttingDown();
     if (isPreflight(request)) return void response.writeHead(204).end();
 
-    if (url.pathname === "/graphql" || url.pathname === "/graphql/") {
-      visit.route = "/graphql";
+    if (visit.route === "/graphql") {
       visit.routine = wantsGraphiql(request);
       if (visit.routine) return sendGraphiql(request, response);
       return graphql(visit, await admit(visit), url);

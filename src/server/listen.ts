@@ -2,12 +2,15 @@ import { lookup } from "node:dns/promises";
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Refusal } from "../errors.ts";
 import { quote } from "../text.ts";
 import type { App } from "./app.ts";
 
 /** How long the rest of a refused body is read, so that its sender gets to see the refusal. */
 const lingerMs = 10_000;
+/** On closing, time for a connection that was just accepted to have its request read. */
+const lastCallMs = 50;
 
 export interface ListenOptions {
   /** An IP address. */
@@ -62,6 +65,7 @@ export async function listen(app: App, options: ListenOptions): Promise<Listener
     origin: `http://${hostInUrl(address)}:${port}`,
     async close() {
       server.close();
+      await sleep(lastCallMs);
       await app.close();
       server.closeAllConnections();
     },

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
 import type { Place } from "./lanes.ts";
 
 /** One request, and what the server has learned of it. None of the notes is the caller's text. */
@@ -32,5 +33,24 @@ export function beginVisit(
   response.setHeader("x-content-type-options", "nosniff");
   // In a frame, another site could trick a click out of the console or GraphiQL.
   response.setHeader("x-frame-options", "DENY");
+  if (!response.socket) closeWithSocket(response, request.socket);
   return { id, startedAt: performance.now(), request, response, place, route: "unknown" };
+}
+
+const queued = new WeakMap<Socket, Set<ServerResponse>>();
+
+/**
+ * A pipelined response waits for its turn on the socket, and Node never closes it if the socket is
+ * lost first. Whatever was waiting for that would hold its place for ever.
+ */
+function closeWithSocket(response: ServerResponse, socket: Socket): void {
+  const waiting = queued.get(socket) ?? new Set();
+  if (!queued.has(socket)) {
+    queued.set(socket, waiting);
+    socket.once("close", () => {
+      for (const stranded of waiting) stranded.destroy().emit("close");
+    });
+  }
+  waiting.add(response);
+  response.once("socket", () => waiting.delete(response));
 }

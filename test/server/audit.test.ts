@@ -79,6 +79,22 @@ test.each([
   expect(answer.status).toBeLessThan(500);
 });
 
+test.each([
+  "null",
+  "[]",
+  '"text"',
+  '[{"query":"{__typename}"}]',
+  '{"query":"{__typename}","operationName":7}',
+  "{",
+  "\xff",
+])("the body %s is a bad request", async (text) => {
+  const headers = { "content-type": "application/json" };
+  const body = Buffer.from(text, "latin1");
+  const answer = await server.send("/graphql", { method: "POST", headers, body });
+  expect(answer.status).toBe(400);
+  expect(answer.json.errors[0].message).not.toBe("Unexpected error.");
+});
+
 test("an unknown path is 404 and a wrong method 405", async () => {
   expect(await server.send("/api/nothing")).toMatchObject({ status: 404, code: "NOT_FOUND" });
   expect((await server.send("//healthz/healthz")).status).toBe(404);

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { request } from "node:http";
+import { connect } from "node:net";
 import { expect, test } from "vitest";
 import { bearer, count, create, holdLock, openPlace } from "./support.ts";
 
@@ -79,6 +80,21 @@ test("hanging up frees no room until the work ends", async () => {
   await lock.release();
   await server.untilInFlight("reads", 0);
   expect(server.lines.join()).not.toContain('"level":"error"');
+});
+
+test("requests queued on a connection that is lost do not hold up closing", async () => {
+  const place = await openPlace();
+  const server = await place.serve();
+  const lock = await holdLock(place.url, "tags", "ACCESS EXCLUSIVE");
+  const socket = connect(new URL(server.origin).port, "127.0.0.1");
+  const get = `GET /graphql?query=${encodeURIComponent(tags)} HTTP/1.1\r\nHost: localhost\r\n\r\n`;
+  socket.write(get.repeat(3));
+  await server.untilInFlight("reads", 3);
+  socket.resetAndDestroy();
+
+  await lock.release();
+  await server.close();
+  expect(server.lines.filter((line) => line.includes('"msg":"request"'))).toHaveLength(3);
 });
 
 test.each([

@@ -44,7 +44,7 @@ export function whileConfirmed(
     return value ? { done: false, value } : { done: true, value: undefined };
   }
 
-  if (response.closed) end();
+  if (response.destroyed) end();
   else response.once("close", end);
 
   return {
