@@ -1,4 +1,5 @@
 /* eslint-disable */
+import type { DocumentTypeDecoration } from '@graphql-typed-document-node/core';
 export type Maybe<T> = T | null;
 export type InputMaybe<T> = T | null | undefined;
 export type Exact<T extends { [key: string]: unknown }> = { [K in keyof T]: T[K] };
@@ -634,6 +635,129 @@ export type UserErrorCode =
   /** A filter names a tag that does not exist. */
   | 'UNKNOWN_TAG';
 
+export type MatchesQueryVariables = Exact<{
+  filter?: InputMaybe<TagFilter>;
+  search?: InputMaybe<Scalars['String']['input']>;
+  trash?: InputMaybe<Trash>;
+  orderBy?: InputMaybe<CustomerOrder>;
+  page?: InputMaybe<PageInput>;
+}>;
+
+
+export type MatchesQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', totalCount: number, unknownTags: Array<string>, page?: { __typename?: 'Page', number: number, size: number, totalPages: number } | null, nodes: Array<{ __typename?: 'Customer', id: string, firstName?: string | null, lastName?: string | null, email?: string | null, company?: string | null, phone?: string | null, externalId?: string | null, createdAt: string, updatedAt: string, tags: Array<{ __typename?: 'Tag', name: string }> }> }, everyone: { __typename?: 'CustomerConnection', totalCount: number }, trashed: { __typename?: 'CustomerConnection', totalCount: number } };
+
+export type TagCountsQueryVariables = Exact<{
+  filter?: InputMaybe<TagFilter>;
+  search?: InputMaybe<Scalars['String']['input']>;
+  trash?: InputMaybe<Trash>;
+}>;
+
+
+export type TagCountsQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', totalCount: number, tagCounts: Array<{ __typename?: 'TagCount', count: number, tag: { __typename?: 'Tag', name: string } }> } };
+
+export type CustomerDetailsQueryVariables = Exact<{
+  id: Scalars['ID']['input'];
+}>;
+
+
+export type CustomerDetailsQuery = { __typename?: 'Query', customer?: { __typename?: 'Customer', id: string, checksum: string, trashedAt?: string | null, firstName?: string | null, lastName?: string | null, email?: string | null, phone?: string | null, company?: string | null, externalId?: string | null, attributes: Record<string, unknown>, tags: Array<{ __typename?: 'Tag', name: string }> } | null };
+
+export type UpdateCustomerMutationVariables = Exact<{
+  input: UpdateCustomerInput;
+}>;
+
+
+export type UpdateCustomerMutation = { __typename?: 'Mutation', updateCustomer: { __typename?: 'CustomerPayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type TrashCustomerMutationVariables = Exact<{
+  id: Scalars['ID']['input'];
+}>;
+
+
+export type TrashCustomerMutation = { __typename?: 'Mutation', trashCustomer: { __typename?: 'CustomerPayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type RestoreCustomerMutationVariables = Exact<{
+  id: Scalars['ID']['input'];
+}>;
+
+
+export type RestoreCustomerMutation = { __typename?: 'Mutation', restoreCustomer: { __typename?: 'CustomerPayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type SegmentListQueryVariables = Exact<{
+  after?: InputMaybe<Scalars['String']['input']>;
+}>;
+
+
+export type SegmentListQuery = { __typename?: 'Query', segments: { __typename?: 'SegmentConnection', nodes: Array<{ __typename?: 'Segment', name: string, expression: string, customerCount: number }>, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, endCursor?: string | null } } };
+
+export type SegmentByNameQueryVariables = Exact<{
+  name: Scalars['String']['input'];
+}>;
+
+
+export type SegmentByNameQuery = { __typename?: 'Query', segment?: { __typename?: 'Segment', name: string, expression: string } | null };
+
+export type SaveSegmentMutationVariables = Exact<{
+  name: Scalars['String']['input'];
+  expression: Scalars['String']['input'];
+}>;
+
+
+export type SaveSegmentMutation = { __typename?: 'Mutation', saveSegment: { __typename?: 'SegmentPayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type DeleteSegmentMutationVariables = Exact<{
+  name: Scalars['String']['input'];
+}>;
+
+
+export type DeleteSegmentMutation = { __typename?: 'Mutation', deleteSegment: { __typename?: 'DeletePayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type TagListQueryVariables = Exact<{
+  search?: InputMaybe<Scalars['String']['input']>;
+  after?: InputMaybe<Scalars['String']['input']>;
+}>;
+
+
+export type TagListQuery = { __typename?: 'Query', tags: { __typename?: 'TagConnection', nodes: Array<{ __typename?: 'Tag', name: string, customerCount: number }>, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, endCursor?: string | null } } };
+
+export type TagCustomersMutationVariables = Exact<{
+  input: TagCustomersInput;
+}>;
+
+
+export type TagCustomersMutation = { __typename?: 'Mutation', tagCustomers: { __typename?: 'TagCustomersPayload', matched: number, added: number, removed: number, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type RenameTagMutationVariables = Exact<{
+  name: Scalars['String']['input'];
+  to: Scalars['String']['input'];
+}>;
+
+
+export type RenameTagMutation = { __typename?: 'Mutation', renameTag: { __typename?: 'TagPayload', tag?: { __typename?: 'Tag', name: string } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type MergeTagsMutationVariables = Exact<{
+  names: Array<Scalars['String']['input']> | Scalars['String']['input'];
+  into: Scalars['String']['input'];
+}>;
+
+
+export type MergeTagsMutation = { __typename?: 'Mutation', mergeTags: { __typename?: 'TagPayload', tag?: { __typename?: 'Tag', name: string } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type TagSuggestionsQueryVariables = Exact<{
+  search: Scalars['String']['input'];
+}>;
+
+
+export type TagSuggestionsQuery = { __typename?: 'Query', exact?: { __typename?: 'Tag', name: string, customerCount: number } | null, tags: { __typename?: 'TagConnection', nodes: Array<{ __typename?: 'Tag', name: string, customerCount: number }> } };
+
+export type ExportCountQueryVariables = Exact<{
+  expression: Scalars['String']['input'];
+  search: Scalars['String']['input'];
+}>;
+
+
+export type ExportCountQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', totalCount: number, unknownTags: Array<string> } };
+
 export class TypedDocumentString<TResult, TVariables>
   extends String
   implements DocumentTypeDecoration<TResult, TVariables>
@@ -652,3 +776,223 @@ export class TypedDocumentString<TResult, TVariables>
     return this.value;
   }
 }
+
+export const MatchesDocument = new TypedDocumentString(`
+    query Matches($filter: TagFilter, $search: String, $trash: Trash, $orderBy: CustomerOrder, $page: PageInput) {
+  customers(
+    filter: $filter
+    search: $search
+    trash: $trash
+    orderBy: $orderBy
+    page: $page
+  ) {
+    totalCount
+    unknownTags
+    page {
+      number
+      size
+      totalPages
+    }
+    nodes {
+      id
+      firstName
+      lastName
+      email
+      company
+      phone
+      externalId
+      createdAt
+      updatedAt
+      tags {
+        name
+      }
+    }
+  }
+  everyone: customers {
+    totalCount
+  }
+  trashed: customers(trash: ONLY) {
+    totalCount
+  }
+}
+    `) as unknown as TypedDocumentString<MatchesQuery, MatchesQueryVariables>;
+export const TagCountsDocument = new TypedDocumentString(`
+    query TagCounts($filter: TagFilter, $search: String, $trash: Trash) {
+  customers(filter: $filter, search: $search, trash: $trash) {
+    totalCount
+    tagCounts(first: 15) {
+      count
+      tag {
+        name
+      }
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<TagCountsQuery, TagCountsQueryVariables>;
+export const CustomerDetailsDocument = new TypedDocumentString(`
+    query CustomerDetails($id: ID!) {
+  customer(id: $id) {
+    id
+    checksum
+    trashedAt
+    firstName
+    lastName
+    email
+    phone
+    company
+    externalId
+    attributes
+    tags {
+      name
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<CustomerDetailsQuery, CustomerDetailsQueryVariables>;
+export const UpdateCustomerDocument = new TypedDocumentString(`
+    mutation UpdateCustomer($input: UpdateCustomerInput!) {
+  updateCustomer(input: $input) {
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<UpdateCustomerMutation, UpdateCustomerMutationVariables>;
+export const TrashCustomerDocument = new TypedDocumentString(`
+    mutation TrashCustomer($id: ID!) {
+  trashCustomer(id: $id) {
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<TrashCustomerMutation, TrashCustomerMutationVariables>;
+export const RestoreCustomerDocument = new TypedDocumentString(`
+    mutation RestoreCustomer($id: ID!) {
+  restoreCustomer(id: $id) {
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<RestoreCustomerMutation, RestoreCustomerMutationVariables>;
+export const SegmentListDocument = new TypedDocumentString(`
+    query SegmentList($after: String) {
+  segments(first: 25, after: $after) {
+    nodes {
+      name
+      expression
+      customerCount
+    }
+    pageInfo {
+      hasNextPage
+      endCursor
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<SegmentListQuery, SegmentListQueryVariables>;
+export const SegmentByNameDocument = new TypedDocumentString(`
+    query SegmentByName($name: String!) {
+  segment(name: $name) {
+    name
+    expression
+  }
+}
+    `) as unknown as TypedDocumentString<SegmentByNameQuery, SegmentByNameQueryVariables>;
+export const SaveSegmentDocument = new TypedDocumentString(`
+    mutation SaveSegment($name: String!, $expression: String!) {
+  saveSegment(name: $name, filter: {expression: $expression}) {
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<SaveSegmentMutation, SaveSegmentMutationVariables>;
+export const DeleteSegmentDocument = new TypedDocumentString(`
+    mutation DeleteSegment($name: String!) {
+  deleteSegment(name: $name) {
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<DeleteSegmentMutation, DeleteSegmentMutationVariables>;
+export const TagListDocument = new TypedDocumentString(`
+    query TagList($search: String, $after: String) {
+  tags(search: $search, first: 50, after: $after) {
+    nodes {
+      name
+      customerCount
+    }
+    pageInfo {
+      hasNextPage
+      endCursor
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<TagListQuery, TagListQueryVariables>;
+export const TagCustomersDocument = new TypedDocumentString(`
+    mutation TagCustomers($input: TagCustomersInput!) {
+  tagCustomers(input: $input) {
+    matched
+    added
+    removed
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<TagCustomersMutation, TagCustomersMutationVariables>;
+export const RenameTagDocument = new TypedDocumentString(`
+    mutation RenameTag($name: String!, $to: String!) {
+  renameTag(name: $name, to: $to) {
+    tag {
+      name
+    }
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<RenameTagMutation, RenameTagMutationVariables>;
+export const MergeTagsDocument = new TypedDocumentString(`
+    mutation MergeTags($names: [String!]!, $into: String!) {
+  mergeTags(names: $names, into: $into) {
+    tag {
+      name
+    }
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<MergeTagsMutation, MergeTagsMutationVariables>;
+export const TagSuggestionsDocument = new TypedDocumentString(`
+    query TagSuggestions($search: String!) {
+  exact: tag(name: $search) {
+    name
+    customerCount
+  }
+  tags(search: $search, orderBy: MOST_USED, first: 30) {
+    nodes {
+      name
+      customerCount
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<TagSuggestionsQuery, TagSuggestionsQueryVariables>;
+export const ExportCountDocument = new TypedDocumentString(`
+    query ExportCount($expression: String!, $search: String!) {
+  customers(filter: {expression: $expression}, search: $search) {
+    totalCount
+    unknownTags
+  }
+}
+    `) as unknown as TypedDocumentString<ExportCountQuery, ExportCountQueryVariables>;

@@ -1,3 +1,101 @@
-import type { Route } from "../route.ts";
+import { createHash } from "node:crypto";
+import { readFile } from "node:fs/promises";
+import { extname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { gzip } from "node:zlib";
+import { Refusal } from "../../errors.ts";
+import type { Exchange, Route } from "../route.ts";
 
-export const consoleRoutes: Route[] = [];
+/** src/ and dist/ lie side by side, so one path serves a run from either. */
+export const builtConsole = fileURLToPath(new URL("../../../dist/console", import.meta.url));
+
+const policy = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "img-src 'self'",
+  "connect-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+  "require-trusted-types-for 'script'",
+].join("; ");
+
+const contentTypes: Record<string, string> = {
+  ".html": "text/html; charset=utf-8",
+  ".js": "text/javascript; charset=utf-8",
+  ".css": "text/css; charset=utf-8",
+  ".svg": "image/svg+xml",
+};
+
+const assetName = /^[\w-]{1,100}\.(js|css|svg)$/;
+const mostCached = 32;
+
+interface StaticFile {
+  type: string;
+  plain: Buffer;
+  zipped: Buffer;
+  etag: string;
+}
+
+/** Serves the Vite build in `folder`. The files hold no data, so they need no key. */
+export function serveConsole(folder: string): Route[] {
+  // An asset's name holds a hash of its content, so a copy never goes out of date.
+  const assets = new Map<string, StaticFile>();
+
+  async function sendPage(exchange: Exchange): Promise<void> {
+    const page = await load(join(folder, "index.html"));
+    if (page) return send(exchange, page, "no-cache");
+    exchange.response
+      .writeHead(503, { "content-type": "text/plain; charset=utf-8", "cache-control": "no-store" })
+      .end("The console is not built. Run `npm run build` and reload. The API is at /graphql.\n");
+  }
+
+  async function sendAsset(exchange: Exchange): Promise<void> {
+    const { name = "" } = exchange.params;
+    const asset =
+      assetName.test(name) && (assets.get(name) ?? (await load(join(folder, "assets", name))));
+    if (!asset) throw new Refusal("NOT_FOUND", "Nothing is served at this path.");
+    if (assets.size >= mostCached) assets.clear();
+    assets.set(name, asset);
+    send(exchange, asset, "public, max-age=31536000, immutable");
+  }
+
+  return [
+    { method: "GET", path: "/", access: "open", handle: sendPage },
+    { method: "GET", path: "/assets/:name", access: "open", handle: sendAsset },
+  ];
+}
+
+export const consoleRoutes = serveConsole(builtConsole);
+
+async function load(path: string): Promise<StaticFile | undefined> {
+  const plain = await readFile(path).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== "ENOENT") throw error;
+  });
+  if (!plain) return undefined;
+  return {
+    type: contentTypes[extname(path)] ?? "application/octet-stream",
+    plain,
+    zipped: await promisify(gzip)(plain),
+    etag: `W/"${createHash("sha256").update(plain).digest("base64url")}"`,
+  };
+}
+
+function send({ request, response }: Exchange, file: StaticFile, caching: string): void {
+  response.setHeader("content-security-policy", policy);
+  // The page's address holds what was searched for.
+  response.setHeader("referrer-policy", "strict-origin");
+  response.setHeader("cache-control", caching);
+  response.setHeader("etag", file.etag);
+  response.appendHeader("vary", "Accept-Encoding");
+  if (request.headers["if-none-match"] === file.etag) return void response.writeHead(304).end();
+
+  const zip = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/.test(
+    request.headers["accept-encoding"] ?? "",
+  );
+  if (zip) response.setHeader("content-encoding", "gzip");
+  const body = zip ? file.zipped : file.plain;
+  response.writeHead(200, { "content-type": file.type, "content-length": body.length }).end(body);
+}

@@ -1,0 +1,43 @@
+import type { OpenDialog } from "../shell/Dialogs.tsx";
+import { Icon } from "../ui/Icon.tsx";
+import { graphiqlAddress } from "./queries.ts";
+import type { View } from "./view.ts";
+
+interface Props {
+  view: View;
+  /** The expression can be read, and the server took it. */
+  usable: boolean;
+  onOpen(dialog: OpenDialog): void;
+}
+
+export function Actions({ view, usable, onOpen }: Props) {
+  // A dialog keeps the audience that it was opened for, even if Back changes the page behind it.
+  const audience = { expression: view.expression, search: view.search };
+  // No action reaches the trash, so there it would be for other customers than those on show.
+  const off = !usable || view.trash;
+  return (
+    <div className="buttons">
+      <a className="button quiet" href={graphiqlAddress(view)} target="_blank" rel="noreferrer">
+        Open in GraphiQL <Icon name="out" />
+      </a>
+      <button
+        type="button"
+        disabled={off || view.expression.trim() === ""}
+        onClick={() => onOpen({ kind: "save", audience })}
+      >
+        Save as segment
+      </button>
+      <button type="button" disabled={off} onClick={() => onOpen({ kind: "bulk", audience })}>
+        Add or remove tags
+      </button>
+      <button
+        type="button"
+        className="primary"
+        disabled={off}
+        onClick={() => onOpen({ kind: "export", audience })}
+      >
+        Export
+      </button>
+    </div>
+  );
+}

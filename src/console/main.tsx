@@ -1,0 +1,16 @@
+import { StrictMode } from "react";
+import { createRoot } from "react-dom/client";
+import { App } from "./shell/App.tsx";
+import "./styles/base.css";
+import "./styles/controls.css";
+import "./styles/tags.css";
+import "./styles/layout.css";
+import "./styles/results.css";
+import "./styles/customers.css";
+import "./styles/dialogs.css";
+
+createRoot(document.getElementById("root") as HTMLElement).render(
+  <StrictMode>
+    <App />
+  </StrictMode>,
+);

@@ -1,0 +1,62 @@
+import { useState } from "react";
+import { forgetKey, session } from "../api/session.ts";
+import { useView } from "../audience/use-view.ts";
+import { Workspace } from "../audience/Workspace.tsx";
+import { useFileDrop } from "../transfer/use-file-drop.ts";
+import { Toast } from "../ui/Toast.tsx";
+import { Dialogs, type OpenDialog } from "./Dialogs.tsx";
+import { Header } from "./Header.tsx";
+import { KeyForm } from "./KeyForm.tsx";
+
+export function App() {
+  const current = session.useValue();
+  // Swapping the whole screen leaves nothing of one key's data for the next to see.
+  if (!current.locked) return <Console hasKey={current.key !== null} />;
+  return (
+    <>
+      <Header />
+      <main>
+        <KeyForm session={current} />
+      </main>
+    </>
+  );
+}
+
+const headerDialogs = [
+  ["segments", "Segments"],
+  ["tags", "Tags"],
+  ["import", "Import"],
+] as const;
+
+function Console({ hasKey }: { hasKey: boolean }) {
+  const { view, changeView, delayMs } = useView();
+  const [dialog, setDialog] = useState<OpenDialog | null>(null);
+  // A dropped file must not throw away another dialog's work.
+  const takesFile = dialog === null || (dialog.kind === "import" && !dialog.file);
+  const dragging = useFileDrop((file) => takesFile && setDialog({ kind: "import", file }));
+
+  return (
+    <>
+      <Header>
+        {headerDialogs.map(([kind, label]) => (
+          <button key={kind} type="button" className="quiet" onClick={() => setDialog({ kind })}>
+            {label}
+          </button>
+        ))}
+        {hasKey && (
+          <button type="button" className="quiet" onClick={forgetKey}>
+            Forget key
+          </button>
+        )}
+      </Header>
+      <main>
+        <Workspace view={view} delayMs={delayMs} onChange={changeView} onOpen={setDialog} />
+      </main>
+      {dialog && <Dialogs dialog={dialog} view={view} onChange={changeView} onOpen={setDialog} />}
+      {dragging && dialog === null && (
+        <p className="drop-cover">Drop the file to preview its import</p>
+      )}
+      <Toast />
+    </>
+  );
+}

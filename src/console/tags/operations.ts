@@ -1,0 +1,43 @@
+import { accepted, execute } from "../api/execute.ts";
+import type { TagCustomersInput } from "../generated/graphql.ts";
+import { graphql } from "../generated/index.ts";
+
+export const tagListQuery = graphql(`
+  query TagList($search: String, $after: String) {
+    tags(search: $search, first: 50, after: $after) {
+      nodes { name customerCount }
+      pageInfo { hasNextPage endCursor }
+    }
+  }
+`);
+
+const tagCustomersMutation = graphql(`
+  mutation TagCustomers($input: TagCustomersInput!) {
+    tagCustomers(input: $input) { matched added removed userErrors { code message } }
+  }
+`);
+
+const renameMutation = graphql(`
+  mutation RenameTag($name: String!, $to: String!) {
+    renameTag(name: $name, to: $to) { tag { name } userErrors { code message } }
+  }
+`);
+
+const mergeMutation = graphql(`
+  mutation MergeTags($names: [String!]!, $into: String!) {
+    mergeTags(names: $names, into: $into) { tag { name } userErrors { code message } }
+  }
+`);
+
+export async function tagCustomers(input: TagCustomersInput, signal?: AbortSignal) {
+  return accepted((await execute(tagCustomersMutation, { input }, signal)).tagCustomers);
+}
+
+/** Returns the name as it was stored, as does `mergeTags`. */
+export async function renameTag(name: string, to: string): Promise<string> {
+  return accepted((await execute(renameMutation, { name, to })).renameTag).tag?.name ?? to;
+}
+
+export async function mergeTags(names: string[], into: string): Promise<string> {
+  return accepted((await execute(mergeMutation, { names, into })).mergeTags).tag?.name ?? into;
+}

@@ -1,0 +1,147 @@
+import { useState } from "react";
+import { limits } from "../../limits.ts";
+import type { ImportReport } from "../../transfer/report.ts";
+import { ApiError } from "../api/http.ts";
+import { postImport } from "../api/transfer.ts";
+import { useRemote } from "../api/use-remote.ts";
+import { useWrite } from "../api/use-write.ts";
+import { TagPicker } from "../tags/TagPicker.tsx";
+import { Checkbox } from "../ui/Choices.tsx";
+import { Dialog } from "../ui/Dialog.tsx";
+import { Field } from "../ui/Field.tsx";
+import { counted } from "../ui/format.ts";
+import { Failure } from "../ui/Notice.tsx";
+import { ColumnTable } from "./ColumnTable.tsx";
+import { ImportOutcome } from "./ImportOutcome.tsx";
+import { type ImportChoices, importQuery, noChoices, readingOptions } from "./import-choices.ts";
+
+export function ImportDialog({ file, onClose }: { file: File; onClose(): void }) {
+  const [choices, setChoices] = useState(noChoices);
+  const [skipping, setSkipping] = useState(false);
+  const [result, setResult] = useState<ImportReport>();
+  const write = useWrite();
+
+  // The preview skips bad rows, or it would have no counts to show beside them.
+  const dryRun = importQuery(choices, { dry_run: true, skip_invalid: true });
+  const preview = useRemote(
+    result ? null : String(dryRun),
+    (signal) => upload(file, dryRun, signal),
+    {
+      delayMs: choices === noChoices ? 0 : 400,
+    },
+  );
+  const report = preview.data;
+
+  function choose(change: Partial<ImportChoices>) {
+    setChoices({ ...choices, ...change });
+    // Consent was for the bad rows of the last preview.
+    setSkipping(false);
+  }
+
+  async function apply() {
+    const query = importQuery(choices, { dry_run: false, skip_invalid: skipping });
+    const done = await upload(file, query);
+    if (!done.stopped) return setResult(done);
+    preview.reload();
+    throw new ApiError(
+      "CONFLICT",
+      "Nothing was imported: some rows have turned bad since the preview.",
+    );
+  }
+
+  if (result) {
+    return (
+      <Dialog key="result" title={`Imported ${file.name}`} wide onClose={onClose}>
+        <ImportOutcome report={result} />
+        <div className="buttons">
+          <button type="button" className="primary" onClick={onClose}>
+            Done
+          </button>
+        </div>
+      </Dialog>
+    );
+  }
+
+  const customers = report ? report.created + report.updated + report.unchanged : 0;
+  const ready = report && customers > 0 && (report.rejectedCount === 0 || skipping);
+  return (
+    <Dialog
+      title={`Import ${file.name}`}
+      wide
+      busy={write.busy}
+      submit={report ? `Import ${counted(customers, "customer")}` : "Import"}
+      onSubmit={ready ? () => write.run(apply) : undefined}
+      onClose={onClose}
+    >
+      <p className="note" role="status">
+        {preview.loading && "Reading the file…"}
+        {report && `Read ${counted(report.rows, "row")}. Nothing has changed yet.`}
+      </p>
+      <Failure error={preview.error} onRetry={preview.reload} />
+      {preview.shown && !preview.error && (
+        <div className="stack" aria-busy={preview.loading}>
+          <ImportOutcome report={preview.shown} />
+        </div>
+      )}
+      {report && report.rejectedCount > 0 && (
+        <Checkbox checked={skipping} onChange={setSkipping}>
+          Leave out {counted(report.rejectedCount, "bad row")} and import the rest
+        </Checkbox>
+      )}
+      {preview.shown && (
+        <ColumnTable
+          columns={preview.shown.columns}
+          chosen={choices.fields}
+          onChange={(fields) => choose({ fields })}
+        />
+      )}
+      <TagPicker
+        label="Also tag everyone in the file with"
+        creates
+        names={choices.tags}
+        onChange={(tags) => choose({ tags })}
+      />
+      <details>
+        <summary>Was the file misread?</summary>
+        <div className="form-grid">
+          {readingOptions.map(([name, label, example]) => (
+            <Field
+              key={name}
+              label={label}
+              placeholder={example}
+              value={choices.reading[name] ?? ""}
+              // Another reading may have other columns, and a choice for one that is gone is refused.
+              onChange={(value) =>
+                choose({
+                  reading: { ...choices.reading, [name]: value },
+                  ...(name === "tag_separator" || name === "date_order"
+                    ? {}
+                    : { fields: noChoices.fields }),
+                })
+              }
+            />
+          ))}
+        </div>
+      </details>
+      <Failure error={write.error} />
+    </Dialog>
+  );
+}
+
+async function upload(file: File, query: URLSearchParams, signal?: AbortSignal) {
+  // A browser reports a refusal that comes in mid-upload as a broken connection.
+  if (file.size > limits.uploadBytes) {
+    throw new ApiError(
+      "LIMIT_EXCEEDED",
+      "An upload may be 2 GB. Use `tagsieve import` for this file.",
+    );
+  }
+  // So it does a folder, and a file that has been saved again since it was chosen.
+  await file
+    .slice(0, 1)
+    .arrayBuffer()
+    .catch(() => {
+      throw new ApiError("INVALID", "The file cannot be read, or has changed. Choose it again.");
+    });
+  return postImport(file, query, signal);
+}

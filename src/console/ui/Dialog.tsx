@@ -1,0 +1,98 @@
+import { type ReactNode, useId, useLayoutEffect, useRef } from "react";
+import { Icon } from "./Icon.tsx";
+
+interface Props {
+  title: string;
+  wide?: boolean;
+  /** A change is under way, and closing would hide how it ends. */
+  busy?: boolean;
+  onClose(): void;
+  /** Absent while the form cannot be sent. */
+  onSubmit?: (() => void) | undefined;
+  /** The label of the button that sends the form. Without one the dialog has no footer. */
+  submit?: string | undefined;
+  dismiss?: string;
+  /** A second action, at the other end of the footer. */
+  aside?: ReactNode;
+  children: ReactNode;
+}
+
+/** A modal form. The browser's own dialog keeps the focus inside and closes on Escape. */
+export function Dialog(props: Props) {
+  const {
+    title,
+    wide,
+    busy,
+    onClose,
+    onSubmit,
+    submit,
+    dismiss = "Cancel",
+    aside,
+    children,
+  } = props;
+  const ref = useRef<HTMLDialogElement>(null);
+  const titleId = useId();
+
+  useLayoutEffect(() => {
+    const dialog = ref.current;
+    const opener = document.activeElement;
+    dialog?.showModal();
+    dialog
+      ?.querySelector<HTMLElement>(".dialog-body :is(input:not([type=radio]), button)")
+      ?.focus();
+    return () => {
+      dialog?.close();
+      // React puts the focus back where it was once it has changed the page.
+      if (opener instanceof HTMLElement) queueMicrotask(() => opener.focus());
+    };
+  }, []);
+
+  return (
+    <dialog
+      ref={ref}
+      aria-labelledby={titleId}
+      onCancel={(event) => busy && event.preventDefault()}
+      onClose={(event) => event.currentTarget.open || onClose()}
+    >
+      <form
+        className={wide ? "dialog wide" : "dialog"}
+        onSubmit={(event) => {
+          event.preventDefault();
+          if (!busy) onSubmit?.();
+        }}
+      >
+        <div className="dialog-head">
+          <h2 id={titleId}>{title}</h2>
+          <button
+            type="button"
+            className="quiet"
+            aria-label="Close"
+            disabled={busy}
+            onClick={onClose}
+          >
+            <Icon name="close" />
+          </button>
+        </div>
+        <div className="dialog-body" aria-busy={busy}>
+          {children}
+        </div>
+        {submit && (
+          <div className="dialog-foot">
+            <span>{aside}</span>
+            <button type="button" disabled={busy} onClick={onClose}>
+              {dismiss}
+            </button>
+            <button
+              type="submit"
+              className="primary"
+              disabled={!onSubmit}
+              aria-disabled={busy || undefined}
+            >
+              {busy ? "Working…" : submit}
+            </button>
+          </div>
+        )}
+      </form>
+    </dialog>
+  );
+}
