@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { asRefusal } from "../db/failures.ts";
+import { endWithNpm } from "./follow-npm.ts";
 
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
 
@@ -46,6 +47,8 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exitCode = 1;
 });
 process.stderr.on("error", () => {});
+
+endWithNpm();
 
 try {
   await program.parseAsync();
