@@ -76,9 +76,14 @@ function readsWell(text: string, codePage: string, judge: Judge): boolean {
 export function guessCodePage(words: Buffer[]): { name: string; example: string } {
   const readings = Object.entries(judges).map(([name, judge]) => {
     const texts = words.map((word) => iconv.decode(word, name));
-    // A symbol at the edge of a word is possible ("£5k"), but a letter there is likelier ("Łukasz").
+    // Such a symbol at the edge of a word is possible, but a letter there is likelier: not
+    // "£ukasz" but "Łukasz", not "Zo‘" but "Zoë".
     const doubt = (text: string) =>
-      !readsWell(text, name, judge) ? 1 : /^[£¥¡§©®³¼½¾]\p{L}{2}/u.test(text) ? 0.5 : 0;
+      !readsWell(text, name, judge)
+        ? 1
+        : /^[£¥¡§©®³¼½¾]\p{L}{2}|\p{L}{2}[‘³]$/u.test(text)
+          ? 0.5
+          : 0;
     return { name, texts, faults: texts.reduce((sum, text) => sum + doubt(text), 0) };
   });
   readings.sort((a, b) => a.faults - b.faults);

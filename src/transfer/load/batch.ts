@@ -2,7 +2,7 @@
 
 const fields = ["external_id", "first_name", "last_name", "company", "phone", "created_at"];
 
-/** A batch holds its bitmap chunks while it writes this many, and other writers there wait. */
+/** About a second's work, during which the batch's customers and other bulk changes wait. */
 const mostTaggings = 60_000;
 
 export const createBatchTables = `/* create batch tables */
@@ -24,7 +24,8 @@ const fieldsDiffer = (row: string) => `
    ${fields.map((field) => `coalesce(${row}.${field}, c.${field})`)})
   IS DISTINCT FROM (c.email, c.attributes, ${fields.map((field) => `c.${field}`)})`;
 
-const ownerOfEmail = (key: string) => `(SELECT id FROM customers WHERE email_key(email) = ${key})`;
+const ownerOf = (email: string) =>
+  `(SELECT id FROM customers WHERE email_key(email) = email_key(${email}))`;
 
 /**
  * Plans the $2 customers after line $1, and numbers the new ones if $3. Keys are looked up afresh,
@@ -50,13 +51,13 @@ export const planBatch = `/* plan import batch */
             ORDER BY line LIMIT $2) m,
            LATERAL (SELECT * FROM import_rows WHERE line = m.line OFFSET 0) r) r
     CROSS JOIN LATERAL (
-      SELECT ${ownerOfEmail("email_key(r.email)")} AS of_email,
+      SELECT ${ownerOf("r.email")} AS of_email,
              (SELECT id FROM customers WHERE index_key(external_id) = index_key(r.external_id)
                 AND external_id IS NOT NULL) AS of_external_id
       OFFSET 0) owner
     LEFT JOIN LATERAL (
       SELECT * FROM customers WHERE id = coalesce(
-        owner.of_external_id, owner.of_email, ${ownerOfEmail("r.known_email")},
+        owner.of_external_id, owner.of_email, ${ownerOf("r.known_email")},
         CASE WHEN r.email IS NULL AND r.external_id IS NULL THEN r.customer_id END)
       OFFSET 0) c ON true
     WHERE r.earlier_taggings < ${mostTaggings}) planned
@@ -104,26 +105,27 @@ export const countBatch = `/* count import batch */
          ARRAY(SELECT line FROM import_batch WHERE contested) AS "contestedLines"
   FROM import_batch`;
 
-// New customers go in before any statement has locked a chunk: a writer racing for one of their
-// e-mails holds the address while it waits for its chunk.
+// The three writes are one statement, so that the triggers lock bitmap chunks only at its end: other
+// writers wait for the bitmaps alone, and none that holds an e-mail we want is waiting for us.
 // A file's updated_at is taken when it is the later one; it cannot hide an edit made just now.
 export const writeBatch = `/* write import batch */
   SELECT count(*) FROM (
     SELECT FROM customers WHERE id = ANY (ARRAY(SELECT id FROM import_batch WHERE edited OR tagged))
     ORDER BY id FOR NO KEY UPDATE) locked;
 
-  INSERT INTO customers (id, email, external_id, first_name, last_name, company, phone, attributes,
-                         created_at, updated_at)
-  SELECT id, email, external_id, first_name, last_name, company, phone, attributes,
-         coalesce(created_at, now()), coalesce(updated_at, now())
-  FROM import_batch WHERE is_new;
-
-  UPDATE customers c SET email = ${newEmail("b")}, attributes = c.attributes || b.attributes,
-    ${fields.map((field) => `${field} = coalesce(b.${field}, c.${field})`)},
-    updated_at = CASE WHEN b.updated_at > c.updated_at THEN b.updated_at
-                      ELSE greatest(b.updated_at, clock_timestamp()) END
-  FROM import_batch b
-  WHERE c.id = b.id AND b.edited AND c.id = ANY (ARRAY(SELECT id FROM import_batch WHERE edited));
-
+  WITH created AS (
+    INSERT INTO customers (id, email, external_id, first_name, last_name, company, phone,
+                           attributes, created_at, updated_at)
+    SELECT id, email, external_id, first_name, last_name, company, phone, attributes,
+           coalesce(created_at, now()), coalesce(updated_at, now())
+    FROM import_batch WHERE is_new
+  ), edited AS (
+    UPDATE customers c SET email = ${newEmail("b")}, attributes = c.attributes || b.attributes,
+      ${fields.map((field) => `${field} = coalesce(b.${field}, c.${field})`)},
+      updated_at = CASE WHEN b.updated_at > c.updated_at THEN b.updated_at
+                        ELSE greatest(b.updated_at, clock_timestamp()) END
+    FROM import_batch b
+    WHERE c.id = b.id AND b.edited AND c.id = ANY (ARRAY(SELECT id FROM import_batch WHERE edited))
+  )
   INSERT INTO customer_tags (customer_id, tag_id)
   SELECT DISTINCT b.id, t.tag_id ${missingTaggings("is_new OR tagged")} ORDER BY 1, 2`;

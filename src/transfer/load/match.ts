@@ -30,12 +30,13 @@ export async function matchRows(client: pg.Client, matching: Matching): Promise<
   return rows[0]?.count ?? 0;
 }
 
+// The keys change collation only after the joins, which could otherwise use no index.
 const findOwners = `/* find the owners of keys */
   CREATE TEMP TABLE import_keys AS
-  SELECT r.*, by_email.id AS email_owner, by_email.external_id AS owners_external_id,
-         by_external.id AS external_owner
-  FROM (SELECT line, email_key(email) COLLATE "C" AS email_key,
-               index_key(external_id) COLLATE "C" AS external_key
+  SELECT line, r.email_key COLLATE "C", r.external_key COLLATE "C", by_external.id AS external_owner,
+         by_email.id AS email_owner, by_email.email AS owners_email,
+         by_email.external_id AS owners_external_id
+  FROM (SELECT line, email_key(email), index_key(external_id) AS external_key
         FROM import_rows WHERE email IS NOT NULL OR external_id IS NOT NULL OFFSET 0) r
   LEFT JOIN customers by_email ON email_key(by_email.email) = r.email_key
   LEFT JOIN customers by_external
@@ -51,7 +52,7 @@ const groupByKey = `/* group rows by key */
   FROM (
     SELECT k.line, min(k.line) OVER same AS group_line,
            max(coalesce(k.external_owner, k.email_owner)) OVER same AS customer_id,
-           max(k.email_key) FILTER (WHERE k.email_owner IS NOT NULL) OVER same AS known_email
+           max(k.owners_email) OVER same AS known_email
     FROM import_keys k
     LEFT JOIN (SELECT email_key, min(external_key) AS external_key FROM import_keys
                WHERE external_key IS NOT NULL AND email_key IS NOT NULL
