@@ -16,12 +16,18 @@ export interface Binaries {
   account: Account;
 }
 
+interface RunOptions {
+  /** The data directory. It goes by the environment: pg_ctl would paste an argument into a shell. */
+  data?: string;
+  stdio?: SpawnOptions["stdio"];
+}
+
 /** Runs one of PostgreSQL's programs as the account. `output` is its stdout and stderr. */
 export async function runBinary(
   { root, account }: Binaries,
   name: "initdb" | "pg_ctl" | "postgres",
   args: string[],
-  { stdio = ["ignore", "pipe", "pipe"] }: Pick<SpawnOptions, "stdio"> = {},
+  { data, stdio = ["ignore", "pipe", "pipe"] }: RunOptions = {},
 ): Promise<{ ok: boolean; output: string }> {
   let output = "";
   try {
@@ -30,7 +36,13 @@ export async function runBinary(
       stdio,
       cwd: root,
       // Neither the user's PG* settings nor their secrets.
-      env: { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot, LC_ALL: "C", TZ: "UTC" },
+      env: {
+        PATH: process.env.PATH,
+        SystemRoot: process.env.SystemRoot,
+        LC_ALL: "C",
+        TZ: "UTC",
+        PGDATA: data,
+      },
       // In a session of its own, where the terminal's Ctrl-C does not reach.
       detached: true,
       windowsHide: true,
@@ -65,6 +77,8 @@ export async function locateBinaries(account: Account): Promise<Binaries> {
   for (const place of places) {
     try {
       const binaries = { root: await place(), account };
+      // initdb and pg_ctl put this path between double quotes in a shell command.
+      if (process.platform !== "win32" && /["$`\\]/.test(binaries.root)) continue;
       const { ok, output } = await runBinary(binaries, "postgres", ["--version"]);
       if (ok) return binaries;
       reason = output;

@@ -107,8 +107,8 @@ async function start({ folder, address, binaries, home }: Cluster): Promise<void
     const { ok, output } = await runBinary(
       binaries,
       "pg_ctl",
-      ["start", "--silent", `--timeout=${recoverySeconds}`, `--pgdata=${join(home.path, "data")}`],
-      { stdio: ["ignore", log.fd, log.fd, ...home.descriptors] },
+      ["start", "--silent", `--timeout=${recoverySeconds}`],
+      { data: join(home.path, "data"), stdio: ["ignore", log.fd, log.fd, ...home.descriptors] },
     );
     if (ok) return;
     const said = output || (await fs.readFile(folder.log)).subarray(size).toString();

@@ -37,7 +37,7 @@ async function stop(lease: pg.Client, folder: Folder): Promise<void> {
   const pid = await recordedPid(folder);
   if (pid === undefined) return;
   if (process.platform === "win32") {
-    await runBinary(await locateBinaries(undefined), "pg_ctl", ["stop", "--pgdata", folder.data]);
+    await runBinary(await locateBinaries(undefined), "pg_ctl", ["stop"], { data: folder.data });
     return;
   }
   // The server signals itself: in another container, its process id would mean another process.
