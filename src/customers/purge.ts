@@ -1,6 +1,10 @@
 import type { Writer } from "../db/database.ts";
 import { Refusal } from "../errors.ts";
+import { eraseFromLog } from "../events/erase.ts";
 import { recordEvent } from "../events/record.ts";
+import { readSubject } from "../events/subject.ts";
+import { eraseFromJobs } from "../jobs/erase.ts";
+import { customerRecord } from "./customer.ts";
 import { lockCustomer } from "./find.ts";
 
 /** Erases a trashed customer. It waits its turn with bulk changes, which may be tagging the row. */
@@ -13,6 +17,9 @@ export function purgeCustomer({ db, actor }: Writer, id: string): Promise<void> 
       ]);
     }
     await tx.$executeRaw`/* purge customer */ DELETE FROM customers WHERE id = ${customer.id}`;
+    const subject = await readSubject(tx, customer.id, customerRecord(customer));
+    await eraseFromJobs(tx, subject);
+    await eraseFromLog(tx, subject);
     await recordEvent(tx, { type: "customer.purged", actor, data: { customer: { id } } });
   });
 }

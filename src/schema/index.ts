@@ -6,5 +6,8 @@ import "./customer-mutations.ts";
 import "./bulk-tagging.ts";
 import "./tag-mutations.ts";
 import "./segment.ts";
+import "./event.ts";
+import "./job.ts";
+import "./webhook.ts";
 
 export const schema = checkArguments(builder.toSchema());

@@ -1,6 +1,7 @@
 import type { Writer } from "../db/database.ts";
 import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
+import { refuseIfJobNames } from "../jobs/input.ts";
 import { quote } from "../text.ts";
 import { findSegment, type Segment, segmentRecord } from "./find.ts";
 
@@ -15,6 +16,7 @@ export function deleteSegment({ db, actor }: Writer, name: string): Promise<Segm
     if (user) {
       throw new Refusal("IN_USE", `The segment ${quote(user.name)} names this one.`, ["name"]);
     }
+    await refuseIfJobNames(tx, { kind: "segment", ref: segment.name });
     await tx.segment.delete({ where: { id: segment.id }, select: { id: true } });
     const data = { segment: segmentRecord(segment) };
     await recordEvent(tx, { type: "segment.deleted", actor, data });

@@ -2,6 +2,7 @@ import type { Writer } from "../db/database.ts";
 import type { Tag } from "../db/tag-row.ts";
 import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
+import { refuseIfJobNames } from "../jobs/input.ts";
 import { quote } from "../text.ts";
 import { claimTag, tagRecord } from "./claim.ts";
 
@@ -16,6 +17,7 @@ export function deleteTag({ db, actor }: Writer, name: string): Promise<Tag> {
     if (user) {
       throw new Refusal("IN_USE", `The segment ${quote(user.name)} names this tag.`, ["name"]);
     }
+    await refuseIfJobNames(tx, { kind: "tag", ref: tag.name });
     const removed = await tx.$executeRaw`/* untag everyone */
       DELETE FROM customer_tags WHERE tag_id = ${tag.id}`;
     await tx.$executeRaw`/* delete tag */ DELETE FROM tags WHERE id = ${tag.id}`;

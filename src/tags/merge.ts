@@ -2,6 +2,7 @@ import type { Writer } from "../db/database.ts";
 import type { Tag } from "../db/tag-row.ts";
 import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
+import { pointJobsAt } from "../jobs/input.ts";
 import { followMerge } from "../segments/store.ts";
 import { validName } from "../text.ts";
 import { claimTags, tagRecord } from "./claim.ts";
@@ -33,6 +34,11 @@ export async function mergeTags(
       WHERE excluded.tagged_at < held.tagged_at`;
     await followMerge(tx, ids, tag.id);
     await tx.$executeRaw`/* delete merged tags */ DELETE FROM tags WHERE id = ANY (${ids}::int[])`;
+    await pointJobsAt(
+      tx,
+      merged.map(({ name }) => name),
+      tag.name,
+    );
 
     const data = { tag: tagRecord(tag), merged: merged.map(tagRecord) };
     await recordEvent(tx, { type: "tag.merged", actor, data });

@@ -40,6 +40,17 @@ export type CreateCustomerInput = {
   tags?: InputMaybe<Array<Scalars['String']['input']>>;
 };
 
+/** The result of creating a webhook. */
+export type CreateWebhookPayload = {
+  __typename?: 'CreateWebhookPayload';
+  /** The `whsec_` signing secret. Shown only here. */
+  secret?: Maybe<Scalars['String']['output']>;
+  /** Why nothing changed. Empty on success. */
+  userErrors: Array<UserError>;
+  /** The webhook. Null if refused. */
+  webhook?: Maybe<Webhook>;
+};
+
 /** A person or a company. Needs at least one of: e-mail, external id, a name, a company, a phone. */
 export type Customer = Node & {
   __typename?: 'Customer';
@@ -198,21 +209,101 @@ export type Direction =
   /** Latest or Z first. */
   | 'DESC';
 
+/** A change. A bulk change is one event with its counts, not one per customer. */
+export type Event = {
+  __typename?: 'Event';
+  /** The name of the API key that made the change, if one did. */
+  actor?: Maybe<Scalars['String']['output']>;
+  /** What changed. Its shape depends on `type`. */
+  data: Scalars['JSONObject']['output'];
+  /** Opaque, and unique among all kinds of record. */
+  id: Scalars['ID']['output'];
+  /** When it was made. */
+  occurredAt: Scalars['DateTime']['output'];
+  /** One of: customer.created, customer.updated, customer.trashed, customer.restored, customer.purged, customers.tagged, customers.imported, tag.renamed, tag.merged, tag.deleted, segment.saved, segment.deleted. */
+  type: Scalars['String']['output'];
+};
+
+/** A page of the change log. */
+export type EventConnection = {
+  __typename?: 'EventConnection';
+  /** The page, with cursors. */
+  edges: Array<EventEdge>;
+  /** The page. */
+  nodes: Array<Event>;
+  /** Where the page lies in the log. An empty page has an `endCursor` too: poll with it. */
+  pageInfo: PageInfo;
+};
+
+/** One Event and its place in the log. */
+export type EventEdge = {
+  __typename?: 'EventEdge';
+  /** Continues the query or the subscription from this place. */
+  cursor: Scalars['String']['output'];
+  /** The Event. */
+  node: Event;
+};
+
+/** A change that is made in the background. */
+export type Job = {
+  __typename?: 'Job';
+  /** Once FAILED: the reason. */
+  error?: Maybe<Scalars['String']['output']>;
+  /** Opaque, and unique among all kinds of record. */
+  id: Scalars['ID']['output'];
+  /** Once DONE: `matched`, `added` and `removed`, as `tagCustomers` gives them. */
+  result?: Maybe<Scalars['JSONObject']['output']>;
+  /** It does not start before this. */
+  runAt: Scalars['DateTime']['output'];
+  /** How far it has come. */
+  status: JobStatus;
+};
+
+/** The result of queueing or cancelling a job. */
+export type JobPayload = {
+  __typename?: 'JobPayload';
+  /** The job. Null if refused. */
+  job?: Maybe<Job>;
+  /** Why nothing changed. Empty on success. */
+  userErrors: Array<UserError>;
+};
+
+/** How far a job has come. */
+export type JobStatus =
+  /** It changed nothing, and will not run. */
+  | 'CANCELLED'
+  /** Its whole change has been made, once. */
+  | 'DONE'
+  /** It changed nothing, and `error` says why. */
+  | 'FAILED'
+  /** A worker has taken it. None of its change is visible yet. */
+  | 'RUNNING'
+  /** It is not yet due, or no worker has taken it. */
+  | 'WAITING';
+
 /** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
 export type Mutation = {
   __typename?: 'Mutation';
+  /** Cancels a waiting job, or rolls back a running one. Refused with CONFLICT once it is DONE or FAILED. */
+  cancelJob: JobPayload;
   /** Creates a customer. */
   createCustomer: CustomerPayload;
   /** Creates a tag that nobody has yet. Refused with TAKEN if it exists. */
   createTag: TagPayload;
+  /** Creates a webhook for the events from now on. There may be 100. */
+  createWebhook: CreateWebhookPayload;
   /** Deletes a segment, and none of its customers. Refused with IN_USE while another segment or a waiting job names it. */
   deleteSegment: DeletePayload;
   /** Takes a tag from everyone and deletes it. Refused with IN_USE while a segment or a waiting job names it. */
   deleteTag: DeletePayload;
+  /** Deletes a webhook and its waiting deliveries. */
+  deleteWebhook: DeletePayload;
   /** Makes several tags one. A customer who had more than one keeps the earliest `taggedAt`. */
   mergeTags: TagPayload;
   /** Erases a trashed customer for good, from the change log too. */
   purgeCustomer: DeletePayload;
+  /** `tagCustomers` as a background job. The selection is evaluated when the job runs, and until then the job follows renamed and merged tags. */
+  queueTagging: JobPayload;
   /** Renames or respells a tag. Refused with TAKEN if another tag has the name. */
   renameTag: TagPayload;
   /** Takes a customer out of the trash. */
@@ -229,6 +320,12 @@ export type Mutation = {
 
 
 /** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationCancelJobArgs = {
+  id: Scalars['ID']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
 export type MutationCreateCustomerArgs = {
   input: CreateCustomerInput;
 };
@@ -237,6 +334,13 @@ export type MutationCreateCustomerArgs = {
 /** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
 export type MutationCreateTagArgs = {
   name: Scalars['String']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationCreateWebhookArgs = {
+  types?: InputMaybe<Array<Scalars['String']['input']>>;
+  url: Scalars['String']['input'];
 };
 
 
@@ -253,6 +357,12 @@ export type MutationDeleteTagArgs = {
 
 
 /** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationDeleteWebhookArgs = {
+  id: Scalars['ID']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
 export type MutationMergeTagsArgs = {
   into: Scalars['String']['input'];
   names: Array<Scalars['String']['input']>;
@@ -262,6 +372,14 @@ export type MutationMergeTagsArgs = {
 /** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
 export type MutationPurgeCustomerArgs = {
   id: Scalars['ID']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationQueueTaggingArgs = {
+  input: TagCustomersInput;
+  priority?: InputMaybe<Scalars['Int']['input']>;
+  runAt?: InputMaybe<Scalars['DateTime']['input']>;
 };
 
 
@@ -347,6 +465,10 @@ export type Query = {
   customer?: Maybe<Customer>;
   /** Customers that meet `filter`, `where`, `search` and `trash` together. Page with `page` or with the Relay arguments, not both. Default: the first 25. A size above 250 is served as 250. A cursor from another order is an error. */
   customers: CustomerConnection;
+  /** The change log, oldest first. Following `after` never skips a committed event. */
+  events: EventConnection;
+  /** One job. Those that have ended are kept as long as events are. */
+  job?: Maybe<Job>;
   /** The customer, tag or segment with this id. */
   node?: Maybe<Node>;
   /** One segment. */
@@ -357,6 +479,8 @@ export type Query = {
   tag?: Maybe<Tag>;
   /** The tags, used or not. */
   tags: TagConnection;
+  /** Every webhook, oldest first. */
+  webhooks: Array<Webhook>;
 };
 
 
@@ -380,6 +504,20 @@ export type QueryCustomersArgs = {
   search?: InputMaybe<Scalars['String']['input']>;
   trash?: InputMaybe<Trash>;
   where?: InputMaybe<CustomerWhere>;
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
+export type QueryEventsArgs = {
+  after?: InputMaybe<Scalars['String']['input']>;
+  first?: InputMaybe<Scalars['Int']['input']>;
+  types?: InputMaybe<Array<Scalars['String']['input']>>;
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
+export type QueryJobArgs = {
+  id: Scalars['ID']['input'];
 };
 
 
@@ -456,6 +594,20 @@ export type SegmentPayload = {
   segment?: Maybe<Segment>;
   /** Why nothing changed. Empty on success. */
   userErrors: Array<UserError>;
+};
+
+/** Served as server-sent events. */
+export type Subscription = {
+  __typename?: 'Subscription';
+  /** Live events; with `after`, those missed since that cursor come first. */
+  events: EventEdge;
+};
+
+
+/** Served as server-sent events. */
+export type SubscriptionEventsArgs = {
+  after?: InputMaybe<Scalars['String']['input']>;
+  types?: InputMaybe<Array<Scalars['String']['input']>>;
 };
 
 /** A label on customers. Names are one tag when they differ only in letter case (any script), Unicode normalisation or surrounding and repeated white space. Accents count. */
@@ -634,6 +786,21 @@ export type UserErrorCode =
   | 'TAKEN'
   /** A filter names a tag that does not exist. */
   | 'UNKNOWN_TAG';
+
+/** An address that is sent each event, signed as Standard Webhooks specifies. */
+export type Webhook = {
+  __typename?: 'Webhook';
+  /** False once the receiver has answered 410, or has only failed for a week. */
+  enabled: Scalars['Boolean']['output'];
+  /** Opaque, and unique among all kinds of record. */
+  id: Scalars['ID']['output'];
+  /** Why the latest attempt failed. Null if it did not. */
+  lastError?: Maybe<Scalars['String']['output']>;
+  /** The types of event that it is sent. Null for all. */
+  types?: Maybe<Array<Scalars['String']['output']>>;
+  /** Where events are posted. */
+  url: Scalars['String']['output'];
+};
 
 export type MatchesQueryVariables = Exact<{
   filter?: InputMaybe<TagFilter>;

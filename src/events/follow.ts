@@ -1,0 +1,95 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Database } from "../db/database.ts";
+import type { Optional } from "../search/filter-input.ts";
+import { type Place, placeOf, readEventCursor } from "./cursor.ts";
+import { type EventEdge, type EventStretch, type Reading, readEvents, settleLog } from "./read.ts";
+import { readTypes } from "./types.ts";
+
+/** All that is held for one follower. The next page is read only when it has taken this one. */
+const pageSize = 50;
+
+// Polled, because a NOTIFY in each writer's transaction would make them commit one at a time.
+const pollMs = 150;
+
+/** The events after the cursor, or from now, without end. Refuses a bad cursor at once. */
+export async function followEvents(
+  db: Database,
+  input: Optional<{ types: readonly string[]; after: string }>,
+): Promise<AsyncIterable<EventEdge>> {
+  const types = readTypes(input.types);
+  const given = input.after == null ? null : readEventCursor(input.after);
+  await settleLog(db);
+  const { head } = await readEvents(db, { after: given, types, size: 0 });
+  const watch = watchOf(db);
+  const ended = new AbortController();
+
+  async function* follow(after: Place): AsyncGenerator<EventEdge> {
+    while (!ended.signal.aborted) {
+      const page = await watch.read({ after, types, size: pageSize });
+      yield* page.edges;
+      const last = page.edges.at(-1);
+      after = page.hasNextPage && last ? placeOf(last.node) : page.head;
+      if (!page.hasNextPage) await watch.beyond(after.position, ended.signal);
+    }
+  }
+
+  const edges = follow(given ?? head);
+  const iterator: AsyncIterator<EventEdge> = {
+    next: () => edges.next(),
+    // A generator would return only after the next event.
+    return() {
+      ended.abort();
+      return edges.return(undefined);
+    },
+  };
+  return { [Symbol.asyncIterator]: () => iterator };
+}
+
+const watches = new WeakMap<Database, ReturnType<typeof createWatch>>();
+
+function watchOf(db: Database) {
+  const watch = watches.get(db) ?? createWatch(db);
+  watches.set(db, watch);
+  return watch;
+}
+
+/** What the followers of one database share, so that a thousand cost it little more than one. */
+function createWatch(db: Database) {
+  const waiting = new Map<() => void, number>();
+  const reads = new Map<string, Promise<EventStretch>>();
+  let polling = false;
+
+  async function poll(): Promise<void> {
+    polling = true;
+    for (await sleep(pollMs); waiting.size > 0; await sleep(pollMs)) {
+      // After a failure everyone reads, and so learns of it if it lasts.
+      const head = await settleLog(db).catch(() => Infinity);
+      for (const [wake, position] of waiting) if (head > position) wake();
+    }
+    polling = false;
+  }
+
+  return {
+    /** Resolves once the log has grown past the position, or the signal is aborted. */
+    beyond: (position: number, signal: AbortSignal) =>
+      new Promise<void>((resolve) => {
+        if (signal.aborted) return resolve();
+        function wake() {
+          waiting.delete(wake);
+          signal.removeEventListener("abort", wake);
+          resolve();
+        }
+        waiting.set(wake, position);
+        signal.addEventListener("abort", wake);
+        if (!polling) void poll();
+      }),
+
+    /** Followers that are woken together ask for the same page, and get one reading of it. */
+    read(reading: Reading): Promise<EventStretch> {
+      const key = JSON.stringify(reading);
+      const page = reads.get(key) ?? readEvents(db, reading).finally(() => reads.delete(key));
+      reads.set(key, page);
+      return page;
+    },
+  };
+}

@@ -1,0 +1,45 @@
+import { type Queryable, sql } from "../db/sql.ts";
+import { findStrays, keyOf, quotesIn, withoutQuotes } from "../events/quotes.ts";
+import type { Subject } from "../events/subject.ts";
+import { lockJobInputs, type StoredInput } from "./input.ts";
+import { endJob } from "./job.ts";
+
+/**
+ * Takes a customer, whose row has just been deleted, out of the unfinished jobs. A value stays if
+ * it fits someone else, or if it has never fitted anyone: the job may be waiting for them to come.
+ */
+export async function eraseFromJobs(tx: Queryable, subject: Subject): Promise<void> {
+  await lockJobInputs(tx);
+  const jobs = await tx.$queryRaw<{ id: number }[]>`/* jobs that quote */
+    SELECT id FROM jobs WHERE finished_at IS NULL AND (input -> 'selection' ?| '{where,search}'
+      OR input -> 'selection' -> 'ids' ? ${subject.id}::text)`;
+  for (const { id } of jobs) await eraseFromJob(tx, id, subject);
+}
+
+async function eraseFromJob(tx: Queryable, id: number, subject: Subject): Promise<void> {
+  const [row] = await tx.$queryRaw<{ json: string }[]>`/* job input to erase from */
+    SELECT input::text AS json FROM jobs WHERE id = ${id} AND finished_at IS NULL`;
+  if (!row) return;
+  const input: StoredInput = JSON.parse(row.json);
+  const strayBefore = new Set(input.strays);
+  const suspects = quotesIn(input.selection).filter(
+    (quote) => subject.fits(quote) || !strayBefore.has(keyOf(quote)),
+  );
+  const theirs = await findStrays(tx, suspects);
+  const left = withoutQuotes(
+    input.selection,
+    subject.id,
+    (quote) => theirs.has(keyOf(quote)) || subject.isSpeltOutBy(quote),
+  );
+  if (!left) return;
+
+  if (left.widened) {
+    const error = "A purge erased a whole condition of the selection, so the job cannot run.";
+    await endJob(tx, sql`id = ${id}`, { status: "FAILED", error });
+    return;
+  }
+  const strays = input.strays.filter((key) => !theirs.has(key));
+  const revised: StoredInput = { ...input, selection: left.selection, strays };
+  await tx.$executeRaw`/* erase from job */
+    UPDATE jobs SET input = ${JSON.stringify(revised)}::jsonb WHERE id = ${id} AND finished_at IS NULL`;
+}

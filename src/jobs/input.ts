@@ -1,0 +1,105 @@
+import type { Queryable } from "../db/sql.ts";
+import { Refusal } from "../errors.ts";
+import { encodeId } from "../ids.ts";
+import type { DateRange } from "../search/conditions.ts";
+import { printExpression } from "../search/expression/print.ts";
+import { type Filter, type Named, replaceNamed } from "../search/filter.ts";
+import { readFilter } from "../search/filter-input.ts";
+import { withNames } from "../search/saved-filters.ts";
+import type { Selection } from "../tags/selection.ts";
+import type { TaggingInput } from "../tags/tag-customers.ts";
+
+/** `jobs.input`. Each tag and segment is a slot in `job_names`, where renames and merges reach it. */
+export interface StoredInput extends Pick<TaggingInput, "expectedCount" | "dryRun"> {
+  /** Its dates are text, once stored. */
+  selection: Omit<Selection, "filter">;
+  filter: Filter<number> | null;
+  add: number[];
+  remove: number[];
+  /** The keys of the selection's quotes that fitted nobody when it was queued. */
+  strays: string[];
+}
+
+/** The input as it is stored, and the name in each of its slots. */
+export function packInput(input: TaggingInput, strays: Iterable<string>) {
+  const names: Named[] = [];
+  const slot = (name: Named) => names.push(name) - 1;
+  const slots = (tags: TaggingInput["add"]) =>
+    (tags ?? []).map((ref) => slot({ kind: "tag", ref }));
+  const { filter: given, ...selection } = input.selection;
+  const filter = readFilter(given);
+  // It runs as text, which can nest a level deeper, and should not fail only then.
+  readFilter({ expression: printExpression(filter) });
+
+  const stored: StoredInput = {
+    selection,
+    filter: filter && replaceNamed(filter, (leaf) => ({ kind: leaf.kind, ref: slot(leaf) })),
+    add: slots(input.add),
+    remove: slots(input.remove),
+    expectedCount: input.expectedCount,
+    dryRun: input.dryRun,
+    strays: [...strays],
+  };
+  return { stored, names };
+}
+
+/** An unfinished job's input, under today's names. */
+export async function readInput(db: Queryable, id: number): Promise<TaggingInput | undefined> {
+  const [row] = await db.$queryRaw<{ json: string; names: string[] }[]>`/* job input */
+    SELECT input::text AS json,
+      ARRAY(SELECT name FROM job_names WHERE job_id = jobs.id ORDER BY slot) AS names
+    FROM jobs WHERE id = ${id} AND finished_at IS NULL`;
+  if (!row) return undefined;
+  const { selection, filter, add, remove, expectedCount, dryRun }: StoredInput = JSON.parse(
+    row.json,
+  );
+  const { where } = selection;
+  const { names } = row;
+  const named = (slots: number[]) => slots.flatMap((slot) => names[slot] ?? []);
+  const expression = printExpression(filter && withNames({ filter, tag: names, segment: names }));
+  return {
+    selection: {
+      ...selection,
+      filter: { expression },
+      where: where && {
+        ...where,
+        createdAt: dates(where.createdAt),
+        updatedAt: dates(where.updatedAt),
+      },
+    },
+    add: named(add),
+    remove: named(remove),
+    expectedCount,
+    dryRun,
+  };
+}
+
+function dates(range: DateRange | null | undefined): DateRange | null | undefined {
+  return (
+    range && {
+      from: range.from && new Date(range.from),
+      until: range.until && new Date(range.until),
+    }
+  );
+}
+
+/** Keeps new jobs from being queued until the commit, so that none misses what the caller does. */
+export async function lockJobInputs(tx: Queryable): Promise<void> {
+  await tx.$executeRaw`SELECT lock_job_inputs(true)`;
+}
+
+/** Refuses the deletion of a tag or a segment that an unfinished job names. */
+export async function refuseIfJobNames(tx: Queryable, { kind, ref }: Named): Promise<void> {
+  await lockJobInputs(tx);
+  const [job] = await tx.$queryRaw<{ id: number }[]>`/* job that names it */
+    SELECT job_id AS id FROM job_names
+    WHERE kind = ${kind} AND name_key(name) = name_key(${ref}::text) LIMIT 1`;
+  if (!job) return;
+  const message = `The waiting job ${encodeId("Job", job.id)} names this ${kind}.`;
+  throw new Refusal("IN_USE", message, ["name"]);
+}
+
+/** Points unfinished jobs at the tag that others were merged into. A trigger does so for a rename. */
+export async function pointJobsAt(tx: Queryable, former: string[], present: string): Promise<void> {
+  await tx.$executeRaw`SELECT point_jobs_at_tag(${former}::text[], ${present}::text)`;
+}

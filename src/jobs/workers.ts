@@ -1,0 +1,89 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Logger } from "pino";
+import type { Database } from "../db/database.ts";
+import { pruneEvents } from "../events/prune.ts";
+import { settleLog } from "../events/read.ts";
+import { createCourier } from "../webhooks/courier.ts";
+import { pruneJobs } from "./job.ts";
+import { ensureQueue, mendQueue } from "./queue.ts";
+import { runQueue } from "./runner.ts";
+import type { WorkerSettings } from "./settings.ts";
+
+export interface WorkerOptions extends WorkerSettings {
+  db: Database;
+  log: Logger;
+  /** How long a receiver has to answer. 15 seconds by default. */
+  webhookTimeoutMs?: number | undefined;
+  /** How often the queue is mended and the log pruned. 10 seconds by default. */
+  upkeepMs?: number | undefined;
+}
+
+export interface Workers {
+  /** Gives the work in hand two seconds, then leaves it to another worker. Nothing is lost. */
+  stop(): Promise<void>;
+}
+
+const graceMs = 2_000;
+/** A database that does not answer is not waited for beyond this. */
+const stopWithinMs = 5_000;
+const afterFailureMs = 1_000;
+
+/** Runs jobs, delivers webhooks and applies retention. Any number of processes may do so at once. */
+export function startWorkers(options: WorkerOptions): Workers {
+  const { db, log, eventRetentionDays = 30, upkeepMs = 10_000 } = options;
+  const stopping = new AbortController();
+  const abandoning = new AbortController();
+  const abandon = abandoning.signal;
+  const courier = createCourier({
+    db,
+    log,
+    abandon,
+    allowHosts: options.webhookAllowHosts ?? [],
+    timeoutMs: options.webhookTimeoutMs ?? 15_000,
+  });
+  const pause = (ms: number) => sleep(ms, undefined, { signal: stopping.signal }).catch(() => {});
+
+  /** An outage is logged once, and not at every try. */
+  async function repeat(what: string, step: () => Promise<void>): Promise<void> {
+    let failing = false;
+    while (!stopping.signal.aborted) {
+      try {
+        await step();
+        failing = false;
+      } catch (err) {
+        if (!failing) log.error({ err }, `cannot ${what}`);
+        failing = true;
+        await pause(afterFailureMs);
+      }
+    }
+  }
+
+  const ended = Promise.all([
+    repeat("run jobs", async () => {
+      await runQueue({ db, log, abandon }, stopping.signal);
+      await pause(afterFailureMs);
+    }),
+    repeat("mend the job queue", async () => {
+      await ensureQueue(db);
+      await mendQueue(db.primary);
+      await pause(upkeepMs);
+    }),
+    repeat("apply retention", async () => {
+      await settleLog(db);
+      const moreEvents = await pruneEvents(db, eventRetentionDays);
+      const moreJobs = await pruneJobs(db.primary, eventRetentionDays);
+      if (!moreEvents && !moreJobs) await pause(upkeepMs);
+    }),
+    repeat("deliver webhooks", () => courier.round(stopping.signal)).then(courier.finish),
+  ]);
+
+  return {
+    async stop() {
+      stopping.abort();
+      const timers = [setTimeout(() => abandoning.abort(), graceMs)];
+      const tooLate = new Promise((resolve) => timers.push(setTimeout(resolve, stopWithinMs)));
+      await Promise.race([ended, tooLate]);
+      timers.forEach(clearTimeout);
+    },
+  };
+}

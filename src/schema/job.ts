@@ -1,0 +1,76 @@
+import { encodeId } from "../ids.ts";
+import { cancelJob, findJob, type Job, type JobStatus } from "../jobs/job.ts";
+import { queueTagging } from "../jobs/queue-tagging.ts";
+import { builder, described } from "./builder.ts";
+import { TagCustomersInput } from "./bulk-tagging.ts";
+import { idDescription } from "./node.ts";
+import { attempt, payloadType } from "./payloads.ts";
+
+const JobStatusType = builder.enumType("JobStatus", {
+  description: "How far a job has come.",
+  values: described<JobStatus>({
+    WAITING: "It is not yet due, or no worker has taken it.",
+    RUNNING: "A worker has taken it. None of its change is visible yet.",
+    DONE: "Its whole change has been made, once.",
+    FAILED: "It changed nothing, and `error` says why.",
+    CANCELLED: "It changed nothing, and will not run.",
+  }),
+});
+
+const JobType = builder.objectRef<Job>("Job").implement({
+  description: "A change that is made in the background.",
+  fields: (t) => ({
+    id: t.id({ description: idDescription, resolve: ({ id }) => encodeId("Job", id) }),
+    status: t.expose("status", { type: JobStatusType, description: "How far it has come." }),
+    runAt: t.expose("runAt", { type: "DateTime", description: "It does not start before this." }),
+    result: t.expose("result", {
+      type: "JSONObject",
+      nullable: true,
+      description: "Once DONE: `matched`, `added` and `removed`, as `tagCustomers` gives them.",
+    }),
+    error: t.exposeString("error", { nullable: true, description: "Once FAILED: the reason." }),
+  }),
+});
+
+const JobPayload = payloadType<Job>("JobPayload", "The result of queueing or cancelling a job.");
+
+builder.objectField(JobPayload, "job", (t) =>
+  t.expose("value", { type: JobType, nullable: true, description: "The job. Null if refused." }),
+);
+
+const idArgs = () =>
+  builder.args((t) => ({ id: t.id({ required: true, description: "The job's id." }) }));
+
+builder.queryField("job", (t) =>
+  t.field({
+    type: JobType,
+    nullable: true,
+    description: "One job. Those that have ended are kept as long as events are.",
+    args: idArgs(),
+    resolve: (_, { id }, { db }) => findJob(db.primary, id),
+  }),
+);
+
+builder.mutationFields((t) => ({
+  queueTagging: t.field({
+    type: JobPayload,
+    description:
+      "`tagCustomers` as a background job. The selection is evaluated when the job runs, and until then the job follows renamed and merged tags.",
+    args: {
+      input: t.arg({ type: TagCustomersInput, required: true, description: "The change." }),
+      runAt: t.arg({ type: "DateTime", description: "Do not start before this. Now, if absent." }),
+      priority: t.arg.int({
+        defaultValue: 0,
+        description: "Of the jobs that are due, the highest runs first. From -32,767 to 32,767.",
+      }),
+    },
+    resolve: (_, order, context) => attempt(context, () => queueTagging(context, order)),
+  }),
+  cancelJob: t.field({
+    type: JobPayload,
+    description:
+      "Cancels a waiting job, or rolls back a running one. Refused with CONFLICT once it is DONE or FAILED.",
+    args: idArgs(),
+    resolve: (_, { id }, context) => attempt(context, () => cancelJob(context, id)),
+  }),
+}));

@@ -1,0 +1,59 @@
+import type { Reply } from "./post.ts";
+
+const hour = 3_600;
+
+/** The seconds before each retry: the schedule that Standard Webhooks suggests, 75 hours in all. */
+const retrySeconds = [
+  5,
+  300,
+  1_800,
+  2 * hour,
+  5 * hour,
+  10 * hour,
+  14 * hour,
+  20 * hour,
+  24 * hour,
+];
+
+/** Statuses by which a receiver asks for less. */
+const overloaded = [429, 502, 504];
+
+/** What follows from one attempt. */
+export interface Verdict {
+  /** Null if the event was delivered. */
+  error: string | null;
+  /** Seconds until the next attempt, or null if there is none. */
+  retryIn: number | null;
+  /** Seconds for which the webhook is sent nothing at all. */
+  pause: number;
+  /** The receiver wants no more. */
+  gone: boolean;
+}
+
+/** `attempts` counts this one. */
+export function judge(reply: Reply, attempts: number): Verdict {
+  const scheduled = retrySeconds[attempts - 1];
+  // Spread out, so that deliveries that failed together do not all return together.
+  const retryIn = scheduled === undefined ? null : scheduled * (1 + Math.random() / 10);
+  if ("failure" in reply) return { error: reply.failure, retryIn, pause: 0, gone: false };
+
+  const { status } = reply;
+  if (status >= 200 && status < 300) return { error: null, retryIn: null, pause: 0, gone: false };
+  if (status === 410) {
+    return { error: "Disabled: the receiver answered 410.", retryIn: null, pause: 0, gone: true };
+  }
+  const asked = secondsAsked(reply.retryAfter);
+  const note = status >= 300 && status < 400 ? " Redirects are not followed." : "";
+  return {
+    error: `The receiver answered ${status}.${note}`,
+    retryIn: retryIn && Math.max(retryIn, Math.min(asked, 24 * hour)),
+    pause: overloaded.includes(status) ? Math.min(Math.max(asked, 1), hour) : 0,
+    gone: false,
+  };
+}
+
+/** Retry-After is a number of seconds or a date. */
+function secondsAsked(header = ""): number {
+  const seconds = /^\d+$/.test(header) ? Number(header) : (Date.parse(header) - Date.now()) / 1000;
+  return seconds > 0 ? seconds : 0;
+}

@@ -1,0 +1,71 @@
+import { randomBytes } from "node:crypto";
+import type { Writer } from "../db/database.ts";
+import { type Queryable, sql } from "../db/sql.ts";
+import { Refusal } from "../errors.ts";
+import { settleLog } from "../events/read.ts";
+import { readTypes } from "../events/types.ts";
+import { decodeId } from "../ids.ts";
+import { quote } from "../text.ts";
+
+export const mostWebhooks = 100;
+const longestUrl = 2_000;
+
+export interface Webhook {
+  id: number;
+  url: string;
+  /** Null for every type. */
+  types: string[] | null;
+  enabled: boolean;
+  lastError: string | null;
+}
+
+const columns = sql`id, url, types, enabled, last_error AS "lastError"`;
+
+export function listWebhooks(db: Queryable): Promise<Webhook[]> {
+  return db.$queryRaw`/* webhooks */ SELECT ${columns} FROM webhooks ORDER BY id`;
+}
+
+/** It is sent the events from now on. Its address is judged at each connection, and not here. */
+export async function createWebhook(
+  { db }: Writer,
+  input: { url: string; types?: readonly string[] | null | undefined },
+): Promise<{ webhook: Webhook; secret: string }> {
+  const url = validUrl(input.url);
+  const types = readTypes(input.types);
+  const secret = `whsec_${randomBytes(32).toString("base64")}`;
+  const head = await settleLog(db);
+  const [webhook] = await db.write(async (tx) => {
+    // Keeps the count true until the commit, and lets deliveries go on.
+    await tx.$executeRaw`SELECT pg_advisory_xact_lock(74683, 0)`;
+    return tx.$queryRaw<Webhook[]>`/* create webhook */
+      INSERT INTO webhooks (url, types, secret, queued_through)
+      SELECT ${url}::text, ${types}::text[], ${secret}::text, ${head}::bigint
+      WHERE (SELECT count(*) FROM webhooks) < ${mostWebhooks}::int RETURNING ${columns}`;
+  });
+  if (webhook) return { webhook, secret };
+  throw new Refusal("LIMIT_EXCEEDED", `There may be at most ${mostWebhooks} webhooks.`);
+}
+
+/** Its waiting deliveries go with it. */
+export async function deleteWebhook({ db }: Writer, id: string): Promise<void> {
+  const deleted = await db.write(
+    (tx) => tx.$executeRaw`/* delete webhook */
+      DELETE FROM webhooks WHERE id = ${decodeId("Webhook", id) ?? null}::int`,
+  );
+  if (deleted === 0) throw new Refusal("NOT_FOUND", `There is no webhook ${quote(id)}.`, ["id"]);
+}
+
+// No message repeats the URL, which may hold a token.
+function validUrl(given: string): string {
+  const text = given.trim();
+  const refuse = (message: string) => new Refusal("INVALID", message, ["url"]);
+  if (text.length > longestUrl) throw refuse("A webhook's URL has at most 2,000 characters.");
+  if (!/^https?:\/\/\P{Cc}+$/iu.test(text) || !URL.canParse(text)) {
+    throw refuse("A webhook's URL must be a whole http:// or https:// address.");
+  }
+  const { username, password } = new URL(text);
+  if (username || password) {
+    throw refuse("A webhook's URL cannot hold a user or a password. Verify the signature instead.");
+  }
+  return text;
+}
