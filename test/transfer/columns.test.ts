@@ -49,6 +49,11 @@ describe("headers", () => {
     ]);
   });
 
+  test("a file with neither header nor addresses is read once a column is mapped", async () => {
+    const loaded = await load("Ada Quill;555\nBen Reed;556", { map: "Column 1=name" });
+    expect(loaded.map(({ lastName }) => lastName)).toEqual(["Quill", "Reed"]);
+  });
+
   test("in an unknown language, the addresses are found by their look", async () => {
     expect(await load("Nimi,Sähköposti\nAda,a@x.io")).toMatchObject([
       { email: "a@x.io", attributes: { Nimi: "Ada" } },

@@ -47,6 +47,8 @@ describe("code pages", () => {
     ["windows-1252", "François", "Muñoz", "Åsa", "D’Angelo"],
     ["windows-1250", "Łukasz", "Wiśniewski"],
     ["windows-1250", "Jiří", "Dvořák"],
+    ["windows-1250", "Szűcs", "Győr", "Kovács"],
+    ["windows-1250", "Zając", "Gdańsk"],
     ["iso-8859-2", "Paweł", "Dąbrowski"],
     ["windows-1251", "Лев", "Орлова"],
     ["koi8-r", "Лев", "Орлова"],
@@ -54,6 +56,8 @@ describe("code pages", () => {
     ["windows-1254", "Ayşe", "Çağlar", "Yılmaz"],
     ["windows-1257", "Jānis", "Bērziņš"],
     ["cp850", "Jürgen", "Weiß", "Köln"],
+    ["windows-1253", "Γιώργος", "Μαρία", "Παπαδόπουλος"],
+    ["euc-kr", "김민수", "이서연", "박지훈", "최유진", "정하늘"],
     ["shift_jis", "山田", "さくら", "タナカ"],
   ])("%s: %s %s", async (encoding, ...names) => {
     const file = iconv.encode(`company\n${names.join("\n")}`, encoding);
@@ -62,6 +66,8 @@ describe("code pages", () => {
 
   test.each([
     ["windows-1253", "Γιώργος"],
+    ["windows-1254", "Ayşe Doğan"],
+    ["windows-1257", "Tõnu"],
     ["windows-1255", "דוד כהן"],
     ["windows-1256", "محمد علي"],
     ["gb18030", "王小明"],
@@ -164,6 +170,13 @@ test("bad rows are all counted, and the first 10,000 listed", async () => {
   const report = await post(`email\n${manyRows(25_000, () => "no")}`);
   expect(report.rejectedCount).toBe(25_000);
   expect(badLines(report)).toEqual(Array.from({ length: 10_000 }, (_, n) => n + 2));
+});
+
+test("JSON Lines takes any JSON without failing", async () => {
+  const deep = "[".repeat(200_000) + "]".repeat(200_000);
+  const file = `# note\n{"email":"a@x.io","mail":{"toString":1}}\n{"name":"B","deep":${deep}}`;
+  const report = await post(file, "skip_invalid");
+  expect([report.created, badLines(report)]).toEqual([1, [1, 3]]);
 });
 
 test("JSON Lines reports its bad lines", async () => {

@@ -81,6 +81,12 @@ test.each([
   ]);
 });
 
+test("Outlook's path for a colleague is kept, but not as an e-mail", async () => {
+  expect(await load("First Name,E-mail Address\nAda,/o=Acme/cn=Recipients/cn=ada")).toMatchObject([
+    { email: null, attributes: { "E-mail Address": "/o=Acme/cn=Recipients/cn=ada" } },
+  ]);
+});
+
 test("Mailchimp's bare name is one tag, whatever it holds", async () => {
   const loaded = await load('Email Address,TAGS\na@x.io,"""A"",""B;C"""\nb@x.io,"Fair, 2024"');
   expect(loaded.map(({ tags }) => tags)).toEqual([["A", "B;C"], ["Fair, 2024"]]);

@@ -47,20 +47,51 @@ const judges: Record<string, Judge> = {
   "windows-1250": central,
   "windows-1251": cyrillic,
   "windows-1254": latin("çğıöşüâîû"),
-  "windows-1257": latin("ąčęėįšųūž", "āčēģīķļņšūž"),
+  "windows-1257": latin("ąčęėįšųūž", "õäöüšž", "āčēģīķļņšūž"),
   "windows-1253": greek,
   "windows-1255": script(/^(?!.*[ךםןףץ].)[א-ת]+$/),
   "windows-1256": script(/^[\u0621-\u0652پچژگک]+$/),
+  "windows-874": script(/^(?![\u0e30-\u0e3a])[\u0e01-\u0e4c]+(?<![\u0e40-\u0e44])$/),
   "iso-8859-2": central,
   "koi8-r": cyrillic,
   cp866: cyrillic,
   cp850: western,
   macintosh: western,
   shift_jis: ideographs(0x81, 0x98),
+  "euc-jp": ideographs(0xa4, 0xcf),
   gb18030: ideographs(0xb0, 0xd7),
   big5: ideographs(0xa4, 0xc6),
   "euc-kr": ideographs(0xb0, 0xc8),
 };
+
+/** Possible, but seldom what was written: "£ukasz" is Łukasz, "Zo‘" Zoë and "Gyõr" Győr. */
+const unlikely = /^[£¥¡§©®³¼½¾ªº]\p{L}{2}|\p{L}{2}[‘³]$|õ(?!e)|[ztg]û|ì\p{L}|ñ[cks]/u;
+
+interface Reading {
+  name: string;
+  texts: string[];
+  faults: number;
+}
+
+// These are hard to pass by chance, though their text passes for Chinese or Russian.
+const strict: Record<string, RegExp> = {
+  "euc-kr": /\p{sc=Hangul}/gu,
+  "windows-1253": /\p{sc=Greek}/gu,
+  "windows-1255": /\p{sc=Hebrew}/gu,
+};
+
+function breakTie(readings: Reading[], words: Buffer[]): Reading | undefined {
+  const likeliest = readings.find(({ name, texts }) => {
+    // By far the commonest, unless it makes Icelandic of what may be Turkish.
+    if (name === "windows-1252") return !/[ðþ]/i.test(texts.join());
+    if (name === "windows-1250") return readings.length === 2 && readings[1]?.name === "iso-8859-2";
+    const letters = strict[name];
+    return letters && new Set(texts.join().match(letters)).size >= 12;
+  });
+  const [detected] = analyse(Buffer.concat(words.flatMap((word) => [word, Buffer.from(" ")])));
+  const detectedName = detected && detected.confidence > 30 ? detected.name.toLowerCase() : "";
+  return likeliest ?? readings.find(({ name }) => name === detectedName);
+}
 
 function readsWell(text: string, codePage: string, judge: Judge): boolean {
   return text.split(/[@[-`{-~\u00a0’´–—]/).every((part) => {
@@ -76,14 +107,9 @@ function readsWell(text: string, codePage: string, judge: Judge): boolean {
 export function guessCodePage(words: Buffer[]): { name: string; example: string } {
   const readings = Object.entries(judges).map(([name, judge]) => {
     const texts = words.map((word) => iconv.decode(word, name));
-    // Such a symbol at the edge of a word is possible, but a letter there is likelier: not
-    // "£ukasz" but "Łukasz", not "Zo‘" but "Zoë".
-    const doubt = (text: string) =>
-      !readsWell(text, name, judge)
-        ? 1
-        : /^[£¥¡§©®³¼½¾]\p{L}{2}|\p{L}{2}[‘³]$/u.test(text)
-          ? 0.5
-          : 0;
+    // Estonian has õ anywhere.
+    const odd = (text: string) => name !== "windows-1257" && unlikely.test(text);
+    const doubt = (text: string) => (readsWell(text, name, judge) ? Number(odd(text)) / 2 : 1);
     return { name, texts, faults: texts.reduce((sum, text) => sum + doubt(text), 0) };
   });
   readings.sort((a, b) => a.faults - b.faults);
@@ -94,18 +120,15 @@ export function guessCodePage(words: Buffer[]): { name: string; example: string 
       readings.findIndex(({ texts }) => texts.join() === reading.texts.join()) === index,
   );
 
-  const [detected] = analyse(Buffer.concat(words.flatMap((word) => [word, Buffer.from(" ")])));
-  const chosen =
-    best.length === 1
-      ? best[0]
-      : (best.find(({ name }) => name === "windows-1252") ??
-        best.find(({ name }) => name === detected?.name.toLowerCase() && detected.confidence > 30));
+  const chosen = best.length === 1 ? best[0] : breakTie(best, words);
   if (chosen && chosen.faults <= words.length * 0.4) {
     return { name: chosen.name, example: chosen.texts.slice(0, 3).join(", ") };
   }
-  const choices = best
-    .slice(0, 4)
-    .map(({ name, texts }) => `${name} gives ${quote(texts.slice(0, 3).join(", "))}`);
+  const differs = (text: string, at: number) => best.some(({ texts }) => texts[at] !== text);
+  const choices = best.slice(0, 4).map(({ name, texts }) => {
+    const shown = best.length > 1 ? texts.filter(differs) : texts;
+    return `${name} gives ${quote(shown.slice(0, 3).join(", "))}`;
+  });
   throw new Refusal(
     "INVALID",
     `The file is not UTF-8, and its code page is unclear: ${choices.join("; ")}. Name it with --encoding, or save the file as UTF-8.`,

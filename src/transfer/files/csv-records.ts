@@ -3,7 +3,7 @@ import { CsvError, type Options, parse } from "csv-parse/sync";
 import { limits } from "../../limits.ts";
 import { undecodable } from "./encoding.ts";
 import { countLines, lineEnd, rowTooLong } from "./lines.ts";
-import type { TextRow } from "./table.ts";
+import { sampleRows, type TextRow } from "./table.ts";
 
 export interface Dialect {
   separator: string;
@@ -29,7 +29,7 @@ export async function* csvRecords(blocks: AsyncIterable<Buffer>, dialect: Dialec
   let line = 1;
   let rest: Buffer = Buffer.alloc(0);
 
-  function drain({ atEnd }: { atEnd: boolean }): TextRow[] {
+  function* drain({ atEnd }: { atEnd: boolean }): Generator<TextRow[]> {
     const rows: TextRow[] = [];
     const decodable = isUtf8(rest);
     const take = (bytes: number, cells: string[], fault?: string) => {
@@ -52,6 +52,8 @@ export async function* csvRecords(blocks: AsyncIterable<Buffer>, dialect: Dialec
 
     // After a fault, few records are asked for: those past the next fault would be parsed in vain.
     for (let most = -1; rest.length > 0; most = most < 0 ? 1 : most * 2) {
+      // Faults are slow, and a reader that is only sampling may have seen enough.
+      if (rows.length >= sampleRows) yield rows.splice(0);
       const strict = parseRecords(rest, { delimiter: dialect.separator, trim: true, to: most });
       let failure = takeAll(strict.records) ? strict.failure : "swallowed";
       if (!failure) continue;
@@ -66,14 +68,14 @@ export async function* csvRecords(blocks: AsyncIterable<Buffer>, dialect: Dialec
       const far = failure === "CSV_QUOTE_NOT_CLOSED" && !atEnd;
       take(lineEnd(rest, 0), [], far ? `${unclosedQuote} A row may take 1 MB.` : unclosedQuote);
     }
-    return rows;
+    yield rows;
   }
 
   for await (const block of blocks) {
     rest = rest.length > 0 ? Buffer.concat([rest, block]) : block;
-    yield drain({ atEnd: false });
+    yield* drain({ atEnd: false });
   }
-  yield drain({ atEnd: true });
+  yield* drain({ atEnd: true });
 }
 
 function parseRecords(bytes: Buffer, options: Options) {

@@ -44,6 +44,9 @@ export function findHeader(rows: TextRow[], mappings: readonly Mapping[]): Heade
   // No known header, so go by the addresses. The row above the first one may be a header still.
   const first = rows.findIndex(hasEmail);
   const [above, data] = [rows[first - 1], rows[first]];
+  if (!data && mappings.some(({ column }) => /^column\d+$/.test(headerKey(column)))) {
+    return header(rows, 0, { score: widthBonus(rows[0]), named: false });
+  }
   if (!data) {
     const widths = rows.map(filled);
     const widest = Math.max(0, widths.indexOf(Math.max(...widths)));

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { Refusal } from "../../errors.ts";
 import { limits } from "../../limits.ts";
-import { unstorable } from "../../text.ts";
+import { unstorable, unstorableValue } from "../../text.ts";
 import { isObject, parseJson } from "../rows/cells.ts";
 import { undecodable, utf8Chunks } from "./encoding.ts";
 import { distinctHeaders, mostColumns } from "./header-row.ts";
@@ -18,9 +18,12 @@ export async function openJsonLines(input: Input, encoding: string, onRead?: OnR
     if (bytes.length > limits.importRowBytes) return bad(rowTooLong);
     if (!isUtf8(bytes)) return bad(undecodable(encoding));
     const text = bytes.toString().trim();
-    if (text === "") return undefined;
+    if (text === "" || text.startsWith("```")) return undefined;
     const object = parseJson(text);
     if (!isObject(object)) return bad("The line is not one whole JSON object.");
+    // Only a long line can nest deeply enough to overflow the stack of what reads it next.
+    const tooDeep = text.length > 1000 && unstorableValue(object, limits.jsonDepth + 1);
+    if (tooDeep) return bad(`A line cannot hold ${tooDeep}.`);
     const cells = [];
     for (const [key, value] of Object.entries(object)) {
       if (!columns.has(key)) {

@@ -25,6 +25,9 @@ const otherTexts = [
   [/^\[\s*[{\]]/, "one JSON array. Put each customer on a line of its own: jq -c '.[]' does that."],
 ] as const;
 
+/** An object, perhaps after a code fence or a comment. */
+const jsonStart = /^((```|#|\/\/).*[\r\n]+){0,5}\{\s*["}]/;
+
 /** Tells the format from the content, since a pipe or an upload has no name to go by. */
 export async function openTable(
   input: Input,
@@ -51,7 +54,7 @@ export async function openTable(
   if (start === "" && input.size <= head.length) throw new Refusal("INVALID", "The file is empty.");
   refuseAny(otherTexts, start);
 
-  const table: Table = /^\{\s*["}]/.test(start)
+  const table: Table = jsonStart.test(start)
     ? await openJsonLines(input, encoding, onRead)
     : await openCsv(input, { encoding, start }, options);
   if (warning) table.warnings.unshift(warning);

@@ -7,7 +7,7 @@ import { findHeader, type Header, mostColumns, underHeader } from "./header-row.
 import type { Input, OnRead } from "./input.ts";
 import { rowTooLong } from "./lines.ts";
 import { type Table, type TextRow, takeSample } from "./table.ts";
-import { type Archive, openArchive } from "./xlsx-archive.ts";
+import { type Archive, damaged, openArchive } from "./xlsx-archive.ts";
 import { loadNumberStyles } from "./xlsx-numbers.ts";
 import { loadSharedStrings, textCollector } from "./xlsx-strings.ts";
 
@@ -137,6 +137,7 @@ async function* sheetRows(archive: Archive, sheet: Sheet, readCell: CellReader, 
   let row: TextRow = { line: 0, cells: [] };
   let cell = { column: -1, type: "n", style: 0 };
   let characters = 0;
+  let held = 0;
 
   function open(
     name: string,
@@ -160,6 +161,9 @@ async function* sheetRows(archive: Archive, sheet: Sheet, readCell: CellReader, 
     const text = readCell(cell.type, cell.style, collector.take());
     if (text === "") return;
     characters += text.length;
+    // A few bytes of XML can name a huge shared string in row after row.
+    held += text.length;
+    if (held > 32 * limits.importRowBytes) throw damaged("its cells are longer than Excel allows");
     if (characters > limits.importRowBytes) row.fault = rowTooLong;
     else if (cell.column >= mostColumns) row.fault = "The row has over 5,000 columns.";
     else {
@@ -169,7 +173,10 @@ async function* sheetRows(archive: Archive, sheet: Sheet, readCell: CellReader, 
   }
 
   const handlers = { open, close, text: collector.text };
-  for await (const _ of archive.stream(sheet.path, handlers, onRead)) yield rows.splice(0);
+  for await (const _ of archive.stream(sheet.path, handlers, onRead)) {
+    held = 0;
+    yield rows.splice(0);
+  }
 }
 
 /** From 0, for a reference such as `AB12`. */

@@ -93,7 +93,8 @@ function settleBareName(columns: Column[], { sample }: Table): void {
   if (!bare || !partner) return;
   const repeats = sample.filter(({ cells }) => {
     const [whole, part] = [cells[bare.at], cells[partner.at]];
-    return !isBlank(part) && ` ${whole} `.includes(` ${part} `);
+    if (typeof whole !== "string" || typeof part !== "string") return false;
+    return part !== "" && ` ${whole} `.includes(` ${part} `);
   });
   if (repeats.length * 2 <= sample.length) bare.field = first ? "last_name" : "first_name";
 }
@@ -107,7 +108,7 @@ function settleEmail(columns: Column[], values: (column: Column) => unknown[], w
     // Such as a column "Mail" of yes and no.
     for (const column of emails) {
       const other =
-        values(column).length > 0 && !values(column).some((cell) => /@/.test(`${cell}`));
+        values(column).length > 0 && !values(column).some((cell) => /@/.test(JSON.stringify(cell)));
       if (other && !column.mapped) column.field = "attribute";
     }
   }

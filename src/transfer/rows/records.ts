@@ -10,12 +10,12 @@ import { Refusal } from "../../errors.ts";
 import { quote } from "../../text.ts";
 import { isBlank, type Row, type Table } from "../files/table.ts";
 import { unguard } from "../formulas.ts";
-import { cleanCell, isObject, parseJson, readAddress } from "./cells.ts";
+import { cleanCell, isObject, parseJson } from "./cells.ts";
 import { isNoDate, parseDate } from "./dates.ts";
 import { exportedId } from "./exported-id.ts";
 import type { Layout, SettledColumn } from "./layout.ts";
-import { splitName } from "./names.ts";
 import { splitTags } from "./tag-cells.ts";
+import { fillName, fillText } from "./text-fields.ts";
 
 /** What one row says about a customer. Null is for what it leaves blank. */
 export interface CustomerRecord extends TextFields {
@@ -40,16 +40,13 @@ const invalid = (message: string) => new Refusal("INVALID", message);
 
 /** A function from a row to its record. It throws a `Refusal` with the reason if the row is bad. */
 export function recordReader({ columns, exported }: Layout, format: Table["format"]) {
-  // A whole name comes last, since it is needed only where the row has neither of its parts.
+  // A whole name is needed only where the row has neither part, and one beside an address last of all.
+  const turn = ({ field }: SettledColumn) => ["name", "email"].indexOf(field);
   const ordered = columns
     .filter(({ field }) => field !== "ignore")
-    .sort((a, b) => Number(a.field === "name") - Number(b.field === "name") || a.rank - b.rank);
-  const clean: (cell: string) => string =
-    format === "jsonl"
-      ? (cell) => cell.trim()
-      : exported
-        ? (cell) => unguard(cell.trim())
-        : cleanCell;
+    .sort((a, b) => turn(a) - turn(b) || a.rank - b.rank);
+  const readCell = exported ? (cell: string) => unguard(cell.trim()) : cleanCell;
+  const clean = format === "jsonl" ? (cell: string) => cell.trim() : readCell;
 
   /** False if the cell is to be kept as an attribute. */
   function fill(record: CustomerRecord, column: SettledColumn, cell: unknown): boolean {
@@ -80,7 +77,12 @@ export function recordReader({ columns, exported }: Layout, format: Table["forma
     const text = clean(String(cell));
     if (text === "") return true;
     const textField = textFieldOf[field];
-    if (textField) return !record[textField] && fillText(record, textField, text);
+    if (textField) {
+      if (record[textField]) return false;
+      if (!exported) return fillText(record, textField, text);
+      record[textField] = validText(textField, text);
+      return true;
+    }
     if (field === "name") return fillName(record, text);
 
     const key = field === "created_at" ? "createdAt" : "updatedAt";
@@ -93,55 +95,27 @@ export function recordReader({ columns, exported }: Layout, format: Table["forma
     );
   }
 
-  let addressee = "";
-
-  function fillText(record: CustomerRecord, field: TextField, text: string): boolean {
-    let value = text;
-    if (exported) {
-      record[field] = validText(field, value);
-      return true;
-    }
-    // Google puts all of one kind, such as two work addresses, in one cell.
-    const several = (field === "email" || field === "phone") && text.includes(" ::: ");
-    if (several) value = text.slice(0, text.indexOf(" ::: "));
-    if (field === "email") ({ email: value, name: addressee } = readAddress(value));
-    if ((field === "externalId" || field === "phone") && /^\d[.,]\d+E\+\d+$/.test(text)) {
-      throw invalid(`A spreadsheet has rounded ${quote(text)}. Format its column as text there.`);
-    }
-    record[field] = validText(field, value);
-    return !several;
-  }
-
   return ({ cells, fault }: Row): CustomerRecord => {
     if (fault) throw invalid(fault);
     if (cells.length > columns.length && !cells.slice(columns.length).every(isBlank)) {
       throw invalid(
-        `The row has ${cells.length} cells and the header ${columns.length}. A cell that holds the separator needs quotes around it.`,
+        `The row has ${cells.length} cells and the header ${columns.length}. ${format === "csv" ? "A cell that holds the separator needs quotes around it." : "Give every column a header."}`,
       );
     }
     const record = emptyRecord();
-    addressee = "";
     for (const column of ordered) {
       const cell = cells[column.at];
       if (isBlank(cell) || fill(record, column, cell)) continue;
       const value = typeof cell === "string" ? clean(cell) : cell;
       if (value !== "") record.attributes[column.name] = value;
     }
-    if (addressee) fillName(record, addressee);
     checkIdentified(record);
     checkAttributes(record.attributes);
-    if (!exported && isTotals(record, cells))
+    if (!exported && format !== "jsonl" && isTotals(record, cells)) {
       throw invalid("The row holds totals, not a customer.");
+    }
     return record;
   };
-}
-
-function fillName(record: CustomerRecord, name: string): boolean {
-  if (record.firstName || record.lastName) return false;
-  const { firstName, lastName } = splitName(name);
-  record.firstName = validText("firstName", firstName);
-  record.lastName = validText("lastName", lastName);
-  return true;
 }
 
 function isTotals({ email, attributes }: CustomerRecord, cells: unknown[]): boolean {

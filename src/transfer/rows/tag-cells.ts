@@ -6,7 +6,7 @@ import { headerKey } from "./headers.ts";
 
 /** How one column writes its tags. */
 export interface TagStyle {
-  /** Null: a cell is one tag, unless it is a list of quoted names. */
+  /** Null: a cell is one tag. */
   separator: string | null;
   /** Mailchimp: names are quoted, and a bare cell is one name whatever it holds. */
   quoted?: boolean;
@@ -79,8 +79,9 @@ export function splitTags(cell: unknown, { separator, quoted, google }: TagStyle
   if (typeof cell !== "string") return (Array.isArray(cell) ? cell : [cell]).map(listedName);
   const list = jsonList(cell);
   if (list) return list.map(listedName);
-  if (separator === null || (quoted && !cell.startsWith('"'))) return [cell];
-  const names = cell.includes('"') ? splitQuoted(cell, separator) : cell.split(separator);
+  if (separator === null || (quoted && !cell.includes('"'))) return [cell];
+  const text = separator === "\n" ? cell.replaceAll("\r", "\n") : cell;
+  const names = text.includes('"') ? splitQuoted(text, separator) : text.split(separator);
   return google ? names.filter((name) => !name.trimStart().startsWith("* ")) : names;
 }
 
