@@ -33,21 +33,25 @@ function checkNode() {
   fail(`Node ${readJson("package.json").engines.node} is needed, but this is ${process.version}.`);
 }
 
-function isInstalled() {
+/** `tools` asks for the development dependencies too, which a built clone can run without. */
+function isInstalled({ tools }) {
+  const { packages } = readJson("package-lock.json");
+  if (process.env.npm_lifecycle_event === "prepare") {
+    // A package manager is part-way through its own install, and may have chosen other versions.
+    const names = Object.keys(packages[""][tools ? "devDependencies" : "dependencies"]);
+    return names.every((name) => fs.existsSync(join("node_modules", name)));
+  }
   // npm writes this file last, so an install that was cut short lacks it.
   if (!fs.existsSync("node_modules/.package-lock.json")) return false;
-  const { packages } = readJson("package-lock.json");
-  return Object.entries(packages).every(([path, { version, optional, peer }]) => {
+  return Object.entries(packages).every(([path, { version, optional, peer, dev, devOptional }]) => {
     const manifest = join(path, "package.json");
-    if (!fs.existsSync(manifest)) return optional || peer;
+    if (!fs.existsSync(manifest)) return optional || peer || (!tools && (dev || devOptional));
     return path === "" || readJson(manifest).version === version;
   });
 }
 
-function install() {
-  // Under `prepare`, npm is in the middle of installing, or another package manager is.
-  if (process.env.npm_lifecycle_event === "prepare" && fs.existsSync("node_modules/prisma")) return;
-  if (isInstalled()) return;
+function install(wanted) {
+  if (isInstalled(wanted)) return;
   console.error("Installing dependencies…");
   // No dependency needs its install script, and Prisma's downloads an engine that goes unused.
   const flags = ["--ignore-scripts", "--include=dev", "--include=optional"];
@@ -72,6 +76,7 @@ function makeIfStale(stamp, inputs, make) {
   }
   const digest = hash.digest("hex");
   if (fs.existsSync(stamp) && fs.readFileSync(stamp, "utf8") === digest) return;
+  install({ tools: true });
   make();
   fs.writeFileSync(stamp, digest);
 }
@@ -105,7 +110,7 @@ function declareTypes() {
 
 const [goal] = process.argv.slice(2);
 checkNode();
-install();
+install({ tools: !goal });
 const models = filesIn("prisma").filter((path) => path.endsWith(".prisma"));
 makeIfStale("src/db/generated/.stamp", models, generate);
 if (goal) {

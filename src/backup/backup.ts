@@ -1,7 +1,8 @@
 import type { Writable } from "node:stream";
 import copy from "pg-copy-streams";
-import { connect } from "../db/client.ts";
+import { connectChecked } from "../db/first-contact.ts";
 import { appliedMigrations } from "../db/migrate.ts";
+import { Refusal } from "../errors.ts";
 import { writeArchive } from "./archive.ts";
 import {
   copySettings,
@@ -19,11 +20,15 @@ export interface BackupResult {
   leftOut: string[];
 }
 
-/** Writes one snapshot of a migrated database to `output`, and holds up no reader or writer. */
+/** Writes one snapshot to `output`. It migrates nothing, and holds up no reader or writer. */
 export async function backUp(url: string, output: Writable): Promise<BackupResult> {
-  const client = await connect(url);
+  const client = await connectChecked(url);
   try {
     await client.query(copySettings);
+    if ((await appliedMigrations(client)).length === 0) {
+      // Most likely the wrong folder or URL. An empty backup would replace the last good one.
+      throw new Refusal("NOT_FOUND", "tagsieve has never used this database: nothing to back up.");
+    }
     // Locked before the snapshot is taken, since a TRUNCATE would show through it.
     const locked = quotedNames((await findTables(client)).own).join(", ");
     await client.query(

@@ -16,6 +16,7 @@ import type { Archive } from "./archive.ts";
 import {
   copySettings,
   copyTarget,
+  derivedTables,
   findTables,
   type Manifest,
   parseManifest,
@@ -24,11 +25,18 @@ import {
   type Table,
 } from "./manifest.ts";
 
+/** Told of each long step as it begins. */
+type OnStep = (step: string) => void;
+
 /**
  * Loads a backup into an empty database, in one transaction. The rows go into the tables as they
  * were when it was taken, and later migrations then upgrade them as they would have the original.
  */
-export async function restore(url: string, archive: Archive): Promise<RowCounts> {
+export async function restore(
+  url: string,
+  archive: Archive,
+  { onStep = () => {} }: { onStep?: OnStep } = {},
+): Promise<RowCounts> {
   const manifest = parseManifest(await text(archive.section()));
   const known = await listMigrations();
   const unknown = manifest.migrations.find((name) => !known.includes(name));
@@ -45,11 +53,12 @@ export async function restore(url: string, archive: Archive): Promise<RowCounts>
     await lockMigrations(client);
     await refuseUnlessEmpty(client, manifest);
     await applyMigrations(client, manifest.migrations);
-    const rows = await load(client, manifest.tables, archive);
+    const rows = await load(client, manifest.tables, archive, onStep);
     await applyMigrations(client, known);
     await client.query("COMMIT");
     // The data is in, and autovacuum would get round to this, so a failure here is not the restore's.
-    await client.query("VACUUM (ANALYZE)").catch(() => {});
+    const filled = [...quotedNames(manifest.tables), ...derivedTables].join(", ");
+    await client.query(`VACUUM (ANALYZE) ${filled}`).catch(() => {});
     return rows;
   } catch (error) {
     if (!(error instanceof pg.DatabaseError) || isUnreachable(error)) throw error;
@@ -63,10 +72,6 @@ export async function restore(url: string, archive: Archive): Promise<RowCounts>
 async function refuseUnlessEmpty(client: pg.Client, manifest: Manifest): Promise<void> {
   const applied = await appliedMigrations(client);
   if (applied.length === 0) return;
-  // Refuses a database that is newer than this version.
-  const known = await listMigrations();
-  if (applied.some((name) => !known.includes(name))) await applyMigrations(client, known);
-
   const names = quotedNames((await findTables(client)).own);
   // The first look needs no lock that would hold up a database in use.
   await refuseRows(client, names);
@@ -94,14 +99,21 @@ async function refuseRows(client: pg.Client, names: string[]): Promise<void> {
   );
 }
 
-async function load(client: pg.Client, tables: Table[], archive: Archive): Promise<RowCounts> {
+async function load(
+  client: pg.Client,
+  tables: Table[],
+  archive: Archive,
+  onStep: OnStep,
+): Promise<RowCounts> {
   const rows: RowCounts = {};
   await fillTables(client, quotedNames(tables), async () => {
     for (const table of tables) {
+      onStep(`Loading ${table.name}`);
       const stream = client.query(copy.from(`COPY ${copyTarget(table)} FROM STDIN`));
       await pipeline(archive.section(), stream);
       rows[table.name] = stream.rowCount;
     }
+    onStep("Building indexes and bitmaps");
   });
   for (const { name, sequences } of tables) {
     await client.query(

@@ -3,14 +3,14 @@ import { Command } from "commander";
 import { backUp } from "../backup/backup.ts";
 import { writeWhole } from "../backup/files.ts";
 import type { RowCounts } from "../backup/manifest.ts";
-import { withDatabase } from "./database.ts";
+import { withDatabaseUrl } from "./database.ts";
 
 export const backupCommand = () =>
   new Command("backup")
     .description("save everything, from one snapshot, while it is being served")
     .argument("<file>", "where to write the backup; - is stdout")
     .action(async (file: string, _options, command: Command) => {
-      const { rows, leftOut } = await withDatabase(command, ({ url }) => {
+      const { rows, leftOut } = await withDatabaseUrl(command, (url) => {
         const write = (output: Writable) => backUp(url, output);
         return file === "-" ? write(process.stdout) : writeWhole(file, write);
       });

@@ -5,6 +5,10 @@ import { restore } from "../backup/restore.ts";
 import { describeRows } from "./backup.ts";
 import { withDatabaseUrl } from "./database.ts";
 
+function onStep(step: string): void {
+  if (process.stderr.isTTY) console.error(`${step}…`);
+}
+
 export const restoreCommand = () =>
   new Command("restore")
     .description("load a backup into an empty database, embedded or on a server")
@@ -14,7 +18,7 @@ export const restoreCommand = () =>
       try {
         // Checked first, so that a bad file does not so much as create a data folder.
         const archive = await openArchive(file);
-        const rows = await withDatabaseUrl(command, (url) => restore(url, archive));
+        const rows = await withDatabaseUrl(command, (url) => restore(url, archive, { onStep }));
         console.log(`Restored ${describeRows(rows)}.`);
       } finally {
         await file.close();

@@ -42,8 +42,23 @@ export async function lockMigrations(client: pg.Client): Promise<void> {
   await client.query("SELECT pg_advisory_xact_lock($1, 0)", [lockSpaces.migration]);
 }
 
-/** The names in the ledger, oldest first. None for a database that tagsieve has not touched. */
+/**
+ * The names in the ledger, oldest first: none for a database that tagsieve has not touched.
+ * Refuses a database that is newer than this version.
+ */
 export async function appliedMigrations(client: pg.Client): Promise<string[]> {
+  const applied = await explained("read the ledger of migrations", () => readLedger(client));
+  const known = await listMigrations();
+  const unknown = applied.find((name) => !known.includes(name));
+  if (!unknown) return applied;
+  throw new Refusal(
+    "UNAVAILABLE",
+    `The database has the migration ${unknown}, which this version does not know. ` +
+      "Upgrade tagsieve, or give it a database of its own.",
+  );
+}
+
+async function readLedger(client: pg.Client): Promise<string[]> {
   // Not to_regclass, whose cache can miss a ledger that was made while waiting for the lock.
   const ledger = await client.query(
     "SELECT FROM pg_tables WHERE schemaname = current_schema() AND tablename = '_prisma_migrations'",
@@ -59,16 +74,7 @@ export async function appliedMigrations(client: pg.Client): Promise<string[]> {
 /** Brings the database up to `names`, inside the caller's transaction. */
 export async function applyMigrations(client: pg.Client, names: string[]): Promise<string[]> {
   await lockMigrations(client);
-  const done = await explained("read the ledger of migrations", () => appliedMigrations(client));
-  const unknown = done.find((name) => !names.includes(name));
-  if (unknown) {
-    throw new Refusal(
-      "UNAVAILABLE",
-      `The database has the migration ${unknown}, which this version does not know. ` +
-        "Upgrade tagsieve, or give it a database of its own.",
-    );
-  }
-
+  const done = await appliedMigrations(client);
   const missing = names.filter((name) => !done.includes(name));
   for (const name of missing) {
     const script = await readMigration(name);

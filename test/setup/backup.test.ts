@@ -13,7 +13,7 @@ import { applyMigrations, listMigrations } from "../../src/db/migrate.ts";
 import { serveApi } from "../support/api.ts";
 import { runCommand } from "../support/command.ts";
 import { createDatabase, runSql } from "../support/database.ts";
-import { closedFolder, database, embed, structureOf } from "./places.ts";
+import { closedFolder, database, embed, serve, structureOf, until } from "./places.ts";
 import { contentsOf, fillEveryTable } from "./sample.ts";
 
 const on = (url) => ({ env: { DATABASE_URL: url } });
@@ -74,6 +74,26 @@ test("a restored database answers searches and gives no id twice", async () => {
   expect(await api.call(search)).toEqual({ totalCount: 667 });
   // The sample's newest customer, 90,000, was deleted.
   expect(await sql("INSERT INTO customers DEFAULT VALUES RETURNING id")).toEqual([{ id: 90_001 }]);
+});
+
+test("a job that was waiting runs after the restore", async () => {
+  const [live, path, target] = [await database(), newFile(), await database({ migrated: false })];
+  await live.sql("INSERT INTO customers (email) VALUES ('ada@example.com')");
+  const api = await serveApi({ url: live.url });
+  onTestFinished(api.close);
+  const { job } = await api.call(`mutation {
+    queueTagging(input: { selection: { everyone: true }, add: ["later"] }) { job { id status } } }`);
+  expect(job.status).toBe("WAITING");
+  await save(live.url, path);
+  await load(target.url, path);
+
+  const server = await serve([], on(target.url));
+  await until(
+    async () => (await server.call(`{ job(id: "${job.id}") { status } }`)).status === "DONE",
+  );
+  expect(await server.call(`{ customers(filter: { all: ["later"] }) { totalCount } }`)).toEqual({
+    totalCount: 1,
+  });
 });
 
 test("an owner who is no superuser can restore and back up", async () => {
@@ -177,6 +197,8 @@ test("a backup that fails leaves the one before it, and no draft", async () => {
     throw new Error("lost the database");
   });
   await expect(failing).rejects.toThrow("lost the database");
+  const unused = await database({ migrated: false });
+  await expect(save(unused.url, path)).rejects.toThrow("nothing to back up");
   expect(fs.readFileSync(path)).toEqual(before);
   expect(fs.readdirSync(join(path, ".."))).toEqual(["backup"]);
   await expect(save(url, join(path, "..", "absent", "x"))).rejects.toThrow(

@@ -19,7 +19,13 @@ export async function fillEveryTable(url) {
     INSERT INTO segment_tags VALUES (1, 1);
     INSERT INTO segment_parts VALUES (2, 1);
     INSERT INTO api_keys (name, scope, hash) VALUES ('crm', 'admin', 'abc');
-    INSERT INTO events (type, data) VALUES ('tag.created', '{}');`,
+    INSERT INTO events (type, data) VALUES ('tag.created', '{}');
+    INSERT INTO event_horizons VALUES ('tag.deleted', 5);
+    INSERT INTO jobs (run_at, priority, input) VALUES (now() + interval '1 year', 0, '{}');
+    INSERT INTO job_names VALUES (1, 0, 'tag', 'even');
+    INSERT INTO webhooks (enabled, queued_through, url, types, secret)
+      VALUES (false, 5, 'https://hooks.example/in', '{tag.created,"a b"}', 'secret');
+    INSERT INTO webhook_deliveries (position, due_at, webhook_id) VALUES (6, 'infinity', 1);`,
   );
 }
 

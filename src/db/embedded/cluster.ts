@@ -28,7 +28,7 @@ interface Cluster {
  */
 export async function startIfStopped(folder: Folder, address: Address): Promise<void> {
   const unlock = await lockfile
-    .lock(folder.home, { stale: 5_000, update: 1_000, onCompromised() {} })
+    .lock(folder.home, { stale: 10_000, update: 1_000, onCompromised() {} })
     .catch((error) => {
       if (error.code !== "ELOCKED") throw error;
     });
