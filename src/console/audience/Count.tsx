@@ -26,7 +26,7 @@ export function Count({ matches: { data, shown, loading, error, ms }, trash }: P
       <p className="note">
         {result ? (
           <>
-            {formatShare(count, total)} of all {formatNumber(total)} · counted in{" "}
+            {formatShare(count, total)} of all {formatNumber(total)} · answered in{" "}
             {formatNumber(Math.ceil(ms))} ms
           </>
         ) : loading ? (

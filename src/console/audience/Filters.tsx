@@ -1,8 +1,7 @@
-import { useState } from "react";
 import { printExpression } from "../../search/expression/print.ts";
 import { TagPicker } from "../tags/TagPicker.tsx";
 import { Field } from "../ui/Field.tsx";
-import { noPicks, type Reading, withPicker, writePicks } from "./picks.ts";
+import { type Picks, withPicker, writePicks } from "./picks.ts";
 import type { ChangeView } from "./use-view.ts";
 import { isEveryone, noConditions, type View } from "./view.ts";
 
@@ -14,16 +13,14 @@ const pickers = [
 
 interface Props {
   view: View;
-  reading: Reading;
+  picks: Picks;
+  /** Why the expression cannot be read. */
+  problem: string | undefined;
   unknownTags: readonly string[];
   onChange: ChangeView;
 }
 
-export function Filters({ view, reading, unknownTags, onChange }: Props) {
-  // Half-typed text leaves the pickers as they were, but shut: using one would overwrite the text.
-  const [picks, setPicks] = useState(reading.picks ?? noPicks);
-  if (reading.picks && reading.picks !== picks) setPicks(reading.picks);
-
+export function Filters({ view, picks, problem, unknownTags, onChange }: Props) {
   return (
     <section className="card filters" aria-labelledby="filters-title">
       <div className="card-head">
@@ -44,7 +41,7 @@ export function Filters({ view, reading, unknownTags, onChange }: Props) {
           tone={picker}
           names={picks[picker]}
           unknown={unknownTags}
-          disabled={!reading.picks}
+          disabled={problem !== undefined}
           onChange={(names) => onChange(writePicks(withPicker(picks, picker, names)))}
         />
       ))}
@@ -53,7 +50,7 @@ export function Filters({ view, reading, unknownTags, onChange }: Props) {
           label="Expression"
           placeholder={'vip and (uk or ie) and not "spring sale"'}
           value={view.expression}
-          problem={reading.problem}
+          problem={problem}
           hint={
             picks.rest && (
               <>

@@ -1,4 +1,4 @@
-import { useMemo } from "react";
+import { useMemo, useState } from "react";
 import { reloadAll, useQuery } from "../api/use-remote.ts";
 import { CustomerList } from "../customers/CustomerList.tsx";
 import type { OpenDialog } from "../shell/Dialogs.tsx";
@@ -23,6 +23,9 @@ interface Props {
 
 export function Workspace({ view, delayMs, onChange, onOpen }: Props) {
   const reading = useMemo(() => readPicks(view), [view]);
+  // Half-typed text leaves the picks as they were, but shut: using one would overwrite the text.
+  const [picks, setPicks] = useState(reading.picks ?? noPicks);
+  if (reading.picks && reading.picks !== picks) setPicks(reading.picks);
   const readable = reading.picks !== undefined;
   const matches = useQuery(matchesQuery, readable ? matchesVariables(view) : null, { delayMs });
   const counts = useQuery(tagCountsQuery, readable ? criteriaOf(view) : null, { delayMs });
@@ -36,7 +39,13 @@ export function Workspace({ view, delayMs, onChange, onOpen }: Props) {
 
   return (
     <>
-      <Filters view={view} reading={reading} unknownTags={unknownTags} onChange={onChange} />
+      <Filters
+        view={view}
+        picks={picks}
+        problem={reading.problem}
+        unknownTags={unknownTags}
+        onChange={onChange}
+      />
       <Failure error={error} onRetry={reloadAll} />
       {unknownTags.length > 0 && (
         <Notice tone="warning" title={`There is no tag ${quoteNames(unknownTags)}.`}>
@@ -50,11 +59,12 @@ export function Workspace({ view, delayMs, onChange, onOpen }: Props) {
       <div className="results" inert={!usable} hidden={!usable && !shown}>
         <TagChart
           counts={error ? { ...counts, error: undefined } : counts}
-          picks={reading.picks ?? noPicks}
-          onChange={(picks) => onChange(writePicks(picks))}
+          picks={picks}
+          onChange={(chosen) => onChange(writePicks(chosen))}
         />
         <CustomerList
           matches={matches}
+          picks={picks}
           view={view}
           onChange={onChange}
           onEdit={(id) => onOpen({ kind: "customer", id })}

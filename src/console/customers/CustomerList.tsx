@@ -1,4 +1,5 @@
 import type { Remote } from "../api/use-remote.ts";
+import type { Picks } from "../audience/picks.ts";
 import type { ChangeView } from "../audience/use-view.ts";
 import type { View } from "../audience/view.ts";
 import type { MatchesQuery } from "../generated/graphql.ts";
@@ -9,12 +10,19 @@ import { Pager } from "./Pager.tsx";
 
 interface Props {
   matches: Remote<MatchesQuery>;
+  picks: Picks;
   view: View;
   onChange: ChangeView;
   onEdit(id: string): void;
 }
 
-export function CustomerList({ matches: { shown, loading }, view, onChange, onEdit }: Props) {
+export function CustomerList({
+  matches: { shown, loading },
+  picks,
+  view,
+  onChange,
+  onEdit,
+}: Props) {
   const customers = shown?.customers;
   const trashed = shown?.trashed.totalCount;
 
@@ -42,6 +50,7 @@ export function CustomerList({ matches: { shown, loading }, view, onChange, onEd
       {customers?.nodes.length ? (
         <CustomerTable
           customers={customers.nodes}
+          picks={picks}
           view={view}
           onChange={onChange}
           onEdit={onEdit}

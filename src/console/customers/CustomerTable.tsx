@@ -1,22 +1,18 @@
+import type { Picks } from "../audience/picks.ts";
 import type { ChangeView } from "../audience/use-view.ts";
 import type { SortName, View } from "../audience/view.ts";
-import type { MatchesQuery } from "../generated/graphql.ts";
-import { formatDay } from "../ui/format.ts";
 import { Icon } from "../ui/Icon.tsx";
-import { customerName } from "./customer-name.ts";
-
-type Row = MatchesQuery["customers"]["nodes"][number];
+import { CustomerRow, type Row } from "./CustomerRow.tsx";
 
 interface Props {
   customers: Row[];
+  picks: Picks;
   view: View;
   onChange: ChangeView;
   onEdit(id: string): void;
 }
 
-const mostChips = 5;
-
-export function CustomerTable({ customers, view, onChange, onEdit }: Props) {
+export function CustomerTable({ customers, picks, view, onChange, onEdit }: Props) {
   function header(sort: SortName, label: string) {
     const sorted = view.sort === sort;
     const ascending = view.direction === "ASC";
@@ -51,44 +47,14 @@ export function CustomerTable({ customers, view, onChange, onEdit }: Props) {
       </thead>
       <tbody>
         {customers.map((customer) => (
-          <CustomerRow key={customer.id} customer={customer} onEdit={() => onEdit(customer.id)} />
+          <CustomerRow
+            key={customer.id}
+            customer={customer}
+            picks={picks}
+            onEdit={() => onEdit(customer.id)}
+          />
         ))}
       </tbody>
     </table>
-  );
-}
-
-function CustomerRow({ customer, onEdit }: { customer: Row; onEdit(): void }) {
-  const name = customerName(customer);
-  const tags = customer.tags.map((tag) => tag.name);
-  const hidden = tags.slice(mostChips);
-  return (
-    <tr>
-      <th scope="row">
-        <button type="button" className="link" title={name} onClick={onEdit}>
-          <bdi>{name}</bdi>
-        </button>
-        {customer.company !== name && <bdi className="note">{customer.company}</bdi>}
-      </th>
-      <td className="email" title={customer.email ?? undefined}>
-        {customer.email}
-      </td>
-      <td className="tags">
-        <div className="chips">
-          {tags.slice(0, mostChips).map((tag) => (
-            <span key={tag} className="chip">
-              <bdi>{tag}</bdi>
-            </span>
-          ))}
-          {hidden.length > 0 && (
-            <span className="note" title={hidden.join(", ")}>
-              +{hidden.length}
-            </span>
-          )}
-        </div>
-      </td>
-      <td className="created_at">{formatDay(customer.createdAt)}</td>
-      <td className="updated_at">{formatDay(customer.updatedAt)}</td>
-    </tr>
   );
 }

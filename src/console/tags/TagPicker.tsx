@@ -3,7 +3,7 @@ import { type KeyboardEvent, useRef, useState } from "react";
 import { tidyName } from "../../text.ts";
 import { formatNumber } from "../ui/format.ts";
 import { Icon } from "../ui/Icon.tsx";
-import { distinctNames, hasName, withoutNames } from "./names.ts";
+import { hasName, withoutNames } from "./names.ts";
 import { type Suggestion, useSuggestions } from "./use-suggestions.ts";
 
 interface Props {
@@ -27,10 +27,20 @@ export function TagPicker(props: Props) {
   const found = useSuggestions({ text: isOpen ? text : null, chosen: names, creates });
   const { suggestions } = found;
 
-  function add(name: string) {
+  // Downshift reports that the list opens or closes a render late, when quick keys are past it.
+  function write(value: string) {
+    setText(value);
+    setOpen(true);
+  }
+
+  function reset() {
     setText("");
     setOpen(false);
-    if (!hasName(names, name)) onChange(distinctNames([...names, name]));
+  }
+
+  function add(name: string) {
+    reset();
+    if (!hasName(names, name)) onChange([...names, name]);
   }
 
   const combobox = useCombobox<Suggestion>({
@@ -59,7 +69,7 @@ export function TagPicker(props: Props) {
     } else if (event.key === "Backspace" && text === "" && !event.repeat && names.length > 0) {
       onChange(names.slice(0, -1));
     } else if (event.key === "Escape") {
-      setText("");
+      reset();
     }
   }
 
@@ -92,7 +102,7 @@ export function TagPicker(props: Props) {
             placeholder: names.length === 0 ? "Pick a tag…" : "",
             autoCapitalize: "off",
             spellCheck: false,
-            onChange: (event) => setText(event.currentTarget.value),
+            onChange: (event) => write(event.currentTarget.value),
             onKeyDown,
             // In a form, a name that was typed but not entered is still meant to be saved.
             onBlur: () => document.hasFocus() && (creates && typed ? add(typed) : setText("")),

@@ -3,17 +3,17 @@ import { limits } from "../../limits.ts";
 import type { ImportReport } from "../../transfer/report.ts";
 import { ApiError } from "../api/http.ts";
 import { postImport } from "../api/transfer.ts";
-import { useRemote } from "../api/use-remote.ts";
+import { reloadAll, useRemote } from "../api/use-remote.ts";
 import { useWrite } from "../api/use-write.ts";
 import { TagPicker } from "../tags/TagPicker.tsx";
 import { Checkbox } from "../ui/Choices.tsx";
 import { Dialog } from "../ui/Dialog.tsx";
-import { Field } from "../ui/Field.tsx";
 import { counted } from "../ui/format.ts";
 import { Failure } from "../ui/Notice.tsx";
 import { ColumnTable } from "./ColumnTable.tsx";
 import { ImportOutcome } from "./ImportOutcome.tsx";
-import { type ImportChoices, importQuery, noChoices, readingOptions } from "./import-choices.ts";
+import { type ImportChoices, importQuery, noChoices } from "./import-choices.ts";
+import { ReadingOptions } from "./ReadingOptions.tsx";
 
 export function ImportDialog({ file, onClose }: { file: File; onClose(): void }) {
   const [choices, setChoices] = useState(noChoices);
@@ -40,7 +40,11 @@ export function ImportDialog({ file, onClose }: { file: File; onClose(): void })
 
   async function apply() {
     const query = importQuery(choices, { dry_run: false, skip_invalid: skipping });
-    const done = await upload(file, query);
+    // An import that fails part-way has still changed something, which the next preview shows.
+    const done = await upload(file, query).catch((error) => {
+      reloadAll();
+      throw error;
+    });
     if (!done.stopped) return setResult(done);
     preview.reload();
     throw new ApiError(
@@ -101,28 +105,11 @@ export function ImportDialog({ file, onClose }: { file: File; onClose(): void })
         names={choices.tags}
         onChange={(tags) => choose({ tags })}
       />
-      <details>
-        <summary>Was the file misread?</summary>
-        <div className="form-grid">
-          {readingOptions.map(([name, label, example]) => (
-            <Field
-              key={name}
-              label={label}
-              placeholder={example}
-              value={choices.reading[name] ?? ""}
-              // Another reading may have other columns, and a choice for one that is gone is refused.
-              onChange={(value) =>
-                choose({
-                  reading: { ...choices.reading, [name]: value },
-                  ...(name === "tag_separator" || name === "date_order"
-                    ? {}
-                    : { fields: noChoices.fields }),
-                })
-              }
-            />
-          ))}
-        </div>
-      </details>
+      <ReadingOptions
+        choices={choices}
+        failed={preview.error?.code === "INVALID"}
+        onChange={choose}
+      />
       <Failure error={write.error} />
     </Dialog>
   );

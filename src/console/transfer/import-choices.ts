@@ -11,20 +11,29 @@ export const readingOptions = [
 
 export interface ImportChoices {
   tags: string[];
+  /** A way into a file none of whose headers is recognised, which has no preview to correct. */
+  emailColumn: string;
   /** Only the columns that the user has changed. */
   fields: ReadonlyMap<string, ColumnField>;
   reading: Partial<Record<(typeof readingOptions)[number][0], string>>;
 }
 
-export const noChoices: ImportChoices = { tags: [], fields: new Map(), reading: {} };
+export const noChoices: ImportChoices = {
+  tags: [],
+  emailColumn: "",
+  fields: new Map(),
+  reading: {},
+};
 
 export function importQuery(
   choices: ImportChoices,
   flags: Record<"dry_run" | "skip_invalid", boolean>,
 ) {
+  const email = choices.emailColumn.trim();
+  const fields = new Map([...(email ? [[email, "email"] as const] : []), ...choices.fields]);
   return new URLSearchParams([
     ...choices.tags.map((name) => ["tag", name]),
-    ...[...choices.fields].map(([column, field]) => ["map", `${column}=${field}`]),
+    ...[...fields].map(([column, field]) => ["map", `${column}=${field}`]),
     ...Object.entries(choices.reading).filter(([, value]) => value),
     ...Object.entries(flags).map(([name, on]) => [name, String(on)]),
   ]);
