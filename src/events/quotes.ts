@@ -58,7 +58,7 @@ export async function findStrays(db: Queryable, quotes: Quote[]): Promise<Set<st
       (quote.field === "attributes" && readCondition({ attributes: JSON.parse(quote.text) }, ""));
     if (!condition) continue;
     const found = await db.$queryRaw<unknown[]>(
-      sql`${raw(plannedEachTime)} SELECT 1 AS found FROM customers c WHERE ${condition} LIMIT 1`,
+      sql`${raw(plannedEachTime)} SELECT 1 AS found FROM customers c WHERE ${condition.test} LIMIT 1`,
     );
     if (found.length === 0) strays.push(quote);
   }
