@@ -47,15 +47,15 @@ describeInBrowser("files and keys in the console", () => {
     test("takes a chosen file none of whose headers it knows", async () => {
       const page = await open(address(api));
       await button(page, "Import").click();
-      const buffer = Buffer.from("Wohin,Wert\nc@example.com,1\n");
+      const buffer = Buffer.from("Wer,Wert\nCy Young,1\n");
       await page
         .getByLabel("Choose a file")
         .setInputFiles({ name: "odd.csv", mimeType: "text/csv", buffer });
-      expect(await page.getByRole("alert").innerText()).toMatch(/headers are: "Wohin", "Wert"\.$/);
-      await box(page, "E-mail column").fill("Wohin");
+      expect(await page.getByRole("alert").innerText()).toMatch(/headers are: "Wer", "Wert"\.$/);
+      await box(page, "Name column").fill("Wer");
       await button(page, "Import 1 customer").click();
       await button(page, "Done").click();
-      await button(page, "c@example.com").waitFor();
+      await button(page, "Cy Young").waitFor();
     });
   });
 

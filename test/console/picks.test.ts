@@ -21,7 +21,10 @@ function holds(filter, has) {
   );
 }
 
-const matching = (expression) => customers.filter((has) => holds(parseExpression(expression), has));
+function matching(expression) {
+  const filter = parseExpression(expression);
+  return customers.map((has) => Number(holds(filter, has))).join("");
+}
 
 const { expressions } = fc.letrec((tie) => ({
   expressions: fc.oneof(

@@ -26,10 +26,10 @@ export function ReadingOptions({ choices, failed, onChange }: Props) {
       <summary>Was the file misread?</summary>
       <div className="form-grid">
         <Field
-          label="E-mail column"
+          label="Name column"
           placeholder="Its header"
-          value={choices.emailColumn}
-          onChange={(emailColumn) => onChange({ emailColumn })}
+          value={choices.nameColumn}
+          onChange={(nameColumn) => onChange({ nameColumn })}
         />
         {readingOptions.map(([name, label, example]) => (
           <Field

@@ -12,7 +12,7 @@ export const readingOptions = [
 export interface ImportChoices {
   tags: string[];
   /** A way into a file none of whose headers is recognised, which has no preview to correct. */
-  emailColumn: string;
+  nameColumn: string;
   /** Only the columns that the user has changed. */
   fields: ReadonlyMap<string, ColumnField>;
   reading: Partial<Record<(typeof readingOptions)[number][0], string>>;
@@ -20,7 +20,7 @@ export interface ImportChoices {
 
 export const noChoices: ImportChoices = {
   tags: [],
-  emailColumn: "",
+  nameColumn: "",
   fields: new Map(),
   reading: {},
 };
@@ -29,8 +29,8 @@ export function importQuery(
   choices: ImportChoices,
   flags: Record<"dry_run" | "skip_invalid", boolean>,
 ) {
-  const email = choices.emailColumn.trim();
-  const fields = new Map([...(email ? [[email, "email"] as const] : []), ...choices.fields]);
+  const column = choices.nameColumn.trim();
+  const fields = new Map([...(column ? [[column, "name"] as const] : []), ...choices.fields]);
   return new URLSearchParams([
     ...choices.tags.map((name) => ["tag", name]),
     ...[...fields].map(([column, field]) => ["map", `${column}=${field}`]),
