@@ -5,6 +5,7 @@ import { connect, createClient } from "./client.ts";
 import { lostRace } from "./failures.ts";
 import type { PrismaClient } from "./generated/client.ts";
 import { lockBulk } from "./locks.ts";
+import { createReadRouter } from "./replicas.ts";
 import type { Queryable } from "./sql.ts";
 
 export type Reader = PrismaClient;
@@ -43,9 +44,12 @@ const attempts = 8;
 const transactionTimes = { maxWait: 10_000, timeout: 2 ** 31 - 1 };
 
 /** Opens a migrated database. Connections are made when first needed. */
-export function openDatabase({ url, poolSize = 10, onStatement }: DatabaseOptions): Database {
+export function openDatabase(options: DatabaseOptions): Database {
+  const { url, replicaUrls = [], poolSize = 10, onStatement } = options;
   const pool = { size: poolSize, onStatement };
-  const primary = createClient(url, { ...pool, statementTimeoutMs: limits.readStatementMs });
+  const reading = { ...pool, statementTimeoutMs: limits.readStatementMs };
+  const primary = createClient(url, reading);
+  const replicas = replicaUrls.map((replicaUrl) => createClient(replicaUrl, reading));
   // A pool of its own, so that writers queueing behind a bulk change cannot starve searches.
   const writes = createClient(url, { ...pool, statementTimeoutMs: 0 });
   let lastBulk: Promise<unknown> = Promise.resolve();
@@ -64,7 +68,7 @@ export function openDatabase({ url, poolSize = 10, onStatement }: DatabaseOption
   return {
     url,
     primary,
-    reader: async () => primary,
+    reader: createReadRouter(primary, replicas),
     write,
     writeBulk(work) {
       const turn = lastBulk.then(() =>
@@ -78,7 +82,7 @@ export function openDatabase({ url, poolSize = 10, onStatement }: DatabaseOption
     },
     connect: () => connect(url),
     async close() {
-      await Promise.all([primary.$disconnect(), writes.$disconnect()]);
+      await Promise.all([primary, writes, ...replicas].map((client) => client.$disconnect()));
     },
   };
 }

@@ -1,0 +1,140 @@
+import { chmod, cp, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { connect } from "../../src/db/client.ts";
+import { startEmbedded } from "../../src/db/embedded/index.ts";
+import { migrate } from "../../src/db/migrate.ts";
+import { clientOf, serveApi } from "../support/api.ts";
+import { startServer } from "../support/command.ts";
+import { addCustomer } from "../support/customers.ts";
+import { createDatabase, runSql } from "../support/database.ts";
+
+const patiently = { timeout: 60_000, interval: 20 };
+let root;
+let primary;
+let replicas;
+let servers;
+let written = 0;
+
+/** Two real streaming replicas, each begun as a copy of the stopped primary, and two `serve`s. */
+beforeAll(async () => {
+  // Under root, the replicas run as another user, who has to reach the primary's socket.
+  root = await mkdtemp("/tmp/tagsieve-replicas-");
+  await chmod(root, 0o711);
+  const folders = ["a", "b"].map((name) => join(root, name));
+  const first = await startEmbedded(join(root, "p"));
+  await migrate(first.url);
+  await first.release();
+  for (const folder of folders) await cp(join(root, "p"), folder, { recursive: true });
+
+  primary = await startEmbedded(join(root, "p"));
+  const source = `host=${decodeURIComponent(new URL(primary.url).hostname)} user=tagsieve`;
+  replicas = [];
+  for (const folder of folders) {
+    const data = join(folder, "postgres", "data");
+    await writeFile(join(data, "standby.signal"), "");
+    await writeFile(join(data, "postgresql.auto.conf"), `primary_conninfo = '${source}'\n`);
+    replicas.push({ ...(await startEmbedded(folder)), data });
+  }
+  const env = {
+    DATABASE_URL: primary.url,
+    DATABASE_REPLICA_URLS: replicas.map(({ url }) => url).join(),
+  };
+  servers = await Promise.all([0, 1].map(() => startServer(["--no-worker"], { env })));
+});
+
+afterAll(async () => {
+  await Promise.all(servers.map((server) => server.stop()));
+  for (const { release } of [...replicas, primary]) await release();
+  await rm(root, { recursive: true });
+});
+
+const client = (n) => clientOf(() => servers[n].url.replace("/graphql", ""));
+const count = async (api) =>
+  (await api.call('{ customers(filter: { all: ["x"] }) { totalCount } }')).totalCount;
+
+/** Writes through one server, and at once searches through the other. */
+async function writeThenSearch(rounds) {
+  for (let round = 0; round < rounds; round++) {
+    await addCustomer(client(round % 2), { firstName: "A", tags: ["x"] });
+    expect(await count(client(1 - (round % 2)))).toBe(++written);
+  }
+}
+
+/** The process ids of the server's connections that last ran a search, after `since`. */
+async function searchers({ url }, since, state = "idle") {
+  const rows = await runSql(
+    url,
+    `SELECT pid FROM pg_stat_activity
+     WHERE query LIKE '/* count matches%' AND query_start > $1 AND state = $2`,
+    [since, state],
+  );
+  return rows.map(({ pid }) => pid);
+}
+
+async function untilSearched(database) {
+  const since = new Date();
+  const searchAndLook = async () => {
+    expect(await count(client(0))).toBe(written);
+    return (await searchers(database, since)).length;
+  };
+  await expect.poll(searchAndLook, patiently).toBeGreaterThan(0);
+}
+
+test("servers agree at once, and searches spread over the replicas", async () => {
+  await writeThenSearch(20);
+  for (const replica of replicas) await untilSearched(replica);
+});
+
+test("a replica whose replay is paused is passed over until it catches up", async () => {
+  for (const { url } of replicas) await runSql(url, "SELECT pg_wal_replay_pause()");
+  await writeThenSearch(6);
+  await runSql(primary.url, "INSERT INTO customers (phone) VALUES ('1')");
+  await runSql(primary.url, "INSERT INTO customer_tags SELECT max(id), 1 FROM customers");
+  expect(await count(client(0))).toBe(++written);
+  const [behind] = await runSql(replicas[0].url, "SELECT count(*)::int FROM customers");
+  expect(behind.count).toBeLessThan(written);
+
+  for (const { url } of replicas) await runSql(url, "SELECT pg_wal_replay_resume()");
+  await untilSearched(replicas[0]);
+});
+
+test("a read that a replica drops half way is run again on the primary", async () => {
+  const api = await serveApi({ url: primary.url, replicaUrls: [replicas[0].url] });
+  const onReplica = async (reader) =>
+    (await reader.$queryRaw`SELECT pg_is_in_recovery() AS replica`)[0].replica;
+  let reader;
+  const choose = async () => {
+    reader = await api.db.reader();
+    return onReplica(reader);
+  };
+  await expect.poll(choose, patiently).toBe(true);
+
+  const since = new Date();
+  const read = reader.$queryRaw`/* count matches, slowly */
+    SELECT pg_is_in_recovery() AS replica FROM pg_sleep(CASE WHEN pg_is_in_recovery() THEN 25 ELSE 0 END)`;
+  await expect.poll(() => searchers(replicas[0], since, "active"), patiently).toHaveLength(1);
+  process.kill((await searchers(replicas[0], since, "active"))[0], "SIGKILL");
+  expect(await read).toEqual([{ replica: false }]);
+  await api.close();
+});
+
+test("a killed replica is passed over, and used again when it is back", async () => {
+  await untilSearched(replicas[1]);
+  const pid = Number.parseInt(await readFile(join(replicas[1].data, "postmaster.pid"), "utf8"), 10);
+  process.kill(pid, "SIGKILL");
+  await writeThenSearch(10);
+  // The embedded database starts itself again.
+  const isBack = () =>
+    connect(replicas[1].url).then((connection) => connection.end().then(() => true));
+  await expect.poll(isBack, patiently).toBe(true);
+  await untilSearched(replicas[1]);
+});
+
+test("a replica of some other database is never used", async () => {
+  const other = await createDatabase();
+  const api = await serveApi({ url: other.url, replicaUrls: [replicas[0].url, primary.url] });
+  for (let round = 0; round < 4; round++) expect(await count(api)).toBe(0);
+  await api.close();
+  await other.drop();
+});
