@@ -12,6 +12,10 @@ const sessionSettings = `SET timezone = 'UTC'; SET datestyle = 'ISO'; SET jit = 
   SET default_transaction_isolation = 'read committed'; SET random_page_cost = 1.1;
   SET work_mem = '32MB'`;
 
+// glibc hands freed memory back to the system unless it has once freed a larger block. Faulting
+// a search's bitmaps in again each time was measured at a third of the search.
+const keepFreedMemory = "SELECT length(repeat(' ', 4000000))";
+
 export interface ClientOptions {
   size: number;
   /** Zero for none. */
@@ -28,7 +32,9 @@ export function createClient(url: string, options: ClientOptions): PrismaClient 
     maxLifetimeSeconds: connectionSeconds,
     idleTimeoutMillis: 60_000,
     onConnect: (client) =>
-      client.query(`${sessionSettings}; SET statement_timeout = ${options.statementTimeoutMs}`),
+      client.query(
+        `${sessionSettings}; SET statement_timeout = ${options.statementTimeoutMs}; ${keepFreedMemory}`,
+      ),
   };
   const adapter = new PrismaPg(pool, {
     statementNameGenerator: ({ sql }) => {

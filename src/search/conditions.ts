@@ -15,9 +15,16 @@ export type WhereInput = Optional<{
   attributes: Record<string, unknown>;
 }>;
 
-/** What `where` and `search` ask of the row `customers c`, or null if they ask for nothing. */
-export function readCondition(where: WhereInput, search: string): Sql | null {
-  const parts = [
+export interface Condition {
+  /** On the row `customers c`. */
+  test: Sql;
+  /** Whether an index can find the rows that pass. */
+  indexed: boolean;
+}
+
+/** What `where` and `search` ask, or null if they ask for nothing. */
+export function readCondition(where: WhereInput, search: string): Condition | null {
+  const onFields = [
     anyOf(where.email, (values) => sql`email_key(c.email) = ANY (${each("email_key", values)})`),
     anyOf(where.firstName, sameText("c.first_name", "c.first_name_sort")),
     anyOf(where.lastName, sameText("c.last_name", "c.last_name_sort")),
@@ -25,9 +32,11 @@ export function readCondition(where: WhereInput, search: string): Sql | null {
     within("c.created_at", where.createdAt ?? {}),
     within("c.updated_at", where.updatedAt ?? {}),
     hasAttributes(where.attributes ?? {}),
-    containsWords(sql`c.search_text`, search),
   ].flat();
-  return parts.length > 0 ? join(parts, " AND ") : null;
+  const parts = [...onFields, ...containsWords(sql`c.search_text`, search)];
+  if (parts.length === 0) return null;
+  // The index on `search_text` is of trigrams.
+  return { test: join(parts, " AND "), indexed: onFields.length > 0 || /\w{3}/.test(search) };
 }
 
 function anyOf(

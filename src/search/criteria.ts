@@ -1,8 +1,8 @@
 import { inSnapshot, type Reader } from "../db/database.ts";
-import type { Queryable, Sql } from "../db/sql.ts";
+import type { Queryable } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
 import { unstorableValue } from "../text.ts";
-import { readCondition, type WhereInput } from "./conditions.ts";
+import { type Condition, readCondition, type WhereInput } from "./conditions.ts";
 import { type Filter, named } from "./filter.ts";
 import { type Optional, readFilter, type TagFilterInput } from "./filter-input.ts";
 import { expandSegments } from "./saved-filters.ts";
@@ -21,8 +21,7 @@ export type CriteriaInput = Optional<{
 export interface Criteria {
   /** Holds no segments, once resolved. */
   filter: Filter | null;
-  /** On the row `customers c`. */
-  condition: Sql | null;
+  condition: Condition | null;
   trash: Trash;
 }
 

@@ -1,7 +1,6 @@
 import type { Position } from "../cursors.ts";
 import { join, raw, type Sql, sql } from "../db/sql.ts";
-import { chunkSize, idsIn, opaque } from "./bitmaps.ts";
-import { matchCount } from "./matches.ts";
+import { chunkSize, idsIn, opaque, population } from "./bitmaps.ts";
 import { comesAfter, type Order, orderBy, reversed, sortColumns, sortKeyOf } from "./order.ts";
 
 /** A run of matches in one order. */
@@ -39,11 +38,8 @@ export function pageOfMatches(run: Run): Sql {
     plan AS MATERIALIZED (
       SELECT CASE WHEN expected < total * ${price}
                   THEN least(4 * expected + 1000, total * ${price}) ELSE 0 END::bigint AS budget
-      FROM (SELECT ${matchCount}::float8 AS total) counted, LATERAL (
-        SELECT ${reach}::float8 * ${population} / nullif(total, 0) AS expected) steps),
-    probe AS MATERIALIZED (
-      SELECT array_agg(chunk) AS chunks, string_agg(varbit_send(bits), '') AS bytes
-      FROM (SELECT chunk, bits FROM matches ORDER BY chunk) ordered),
+      FROM (SELECT sum(members)::float8 AS total, ${reach} * ${population} / sum(members) AS expected
+            FROM matches) counted),
     walked AS MATERIALIZED (
       SELECT ${columns} FROM (
         SELECT ${columns} FROM customers c WHERE ${between} ${orderBy(order)}
@@ -61,14 +57,13 @@ export function pageOfMatches(run: Run): Sql {
       ${orderBy(order)} OFFSET ${opaque(run.skip)})`;
 }
 
-const population = sql`(SELECT count(*) * ${chunkSize} FROM bitmap_chunks)`;
-
-// `probe.bytes` is the matching chunks end to end, each as a 32-bit length and its bits. A binary
-// search finds the customer's chunk. Bytes number their bits from the other end, hence the `# 7`.
-const slot = sql`width_bucket(c.id / ${chunkSize}, (SELECT chunks FROM probe))`;
-const isMatch = sql`CASE WHEN (SELECT chunks FROM probe)[${slot}] = c.id / ${chunkSize}
-  THEN get_bit((SELECT bytes FROM probe),
-    ((${slot} - 1) * (${chunkSize} + 32::bigint) + 32 + c.id % ${chunkSize}) # 7) = 1 END`;
+// `bytes` is the matches' chunks end to end, each as a 32-bit length and its bits, and a binary
+// search finds the customer's. Bytes number their bits from the other end, hence the `# 7`.
+const chunks = sql`ARRAY(SELECT chunk FROM matches)`;
+const bytes = sql`(SELECT string_agg(varbit_send(bits), '') FROM matches)`;
+const slot = sql`width_bucket(c.id / ${chunkSize}, ${chunks})`;
+const isMatch = sql`CASE WHEN (${chunks})[${slot}] = c.id / ${chunkSize} THEN get_bit(${bytes},
+  ((${slot} - 1) * (${chunkSize} + 32::bigint) + 32 + c.id % ${chunkSize}) # 7) = 1 END`;
 
 /** Rows of `(chunk, bits)` that hold the first `reach` matches of the run, and few others. */
 function leading({ order, after }: Run, reach: Sql): Sql {

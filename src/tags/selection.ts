@@ -1,4 +1,4 @@
-import { join, type Queryable, sql } from "../db/sql.ts";
+import { type Queryable, sql } from "../db/sql.ts";
 import { Refusal, underField } from "../errors.ts";
 import { decodeId } from "../ids.ts";
 import { limits } from "../limits.ts";
@@ -25,8 +25,9 @@ export async function resolveSelection(
     return resolved;
   });
   if (ids) {
-    const parts = [sql`c.id = ANY (${readIds(ids)}::int[])`, criteria.condition ?? sql`true`];
-    return { ...criteria, condition: join(parts, " AND ") };
+    const others = criteria.condition?.test ?? sql`true`;
+    const test = sql`c.id = ANY (${readIds(ids)}::int[]) AND ${others}`;
+    return { ...criteria, condition: { test, indexed: true } };
   }
   if (criteria.filter === null && criteria.condition === null && everyone !== true) {
     throw new Refusal(

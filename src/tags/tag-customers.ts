@@ -4,6 +4,7 @@ import { type Queryable, queryOne, sql } from "../db/sql.ts";
 import type { Tag } from "../db/tag-row.ts";
 import { Refusal, underField } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
+import { decodeId } from "../ids.ts";
 import { bitmapOf, chunkSize, tagIds } from "../search/bitmaps.ts";
 import type { Criteria } from "../search/criteria.ts";
 import { printExpression } from "../search/expression/print.ts";
@@ -31,7 +32,13 @@ export interface TaggingCounts {
 /** Adds and removes tags on a selection, all or nothing. */
 export function tagCustomers({ db, actor }: Writer, input: TaggingInput): Promise<TaggingCounts> {
   if (input.dryRun) return inSnapshot(db.primary, (snapshot) => previewTagging(snapshot, input));
-  return db.writeBulk((tx) => applyTagging(tx, actor, input));
+  const write = onlyCustomer(input) === undefined ? db.writeBulk : db.write;
+  return write((tx) => applyTagging(tx, actor, input));
+}
+
+/** Tagging one customer by id is a single edit, and need not queue behind bulk changes. */
+function onlyCustomer({ selection: { ids, filter } }: TaggingInput): number | undefined {
+  return ids?.length === 1 && !filter ? decodeId("Customer", ids[0] ?? "") : undefined;
 }
 
 /** Makes every check that does not depend on the count, and changes nothing. */
@@ -55,16 +62,20 @@ export async function checkTagging(db: Queryable, input: TaggingInput) {
   return { add, remove, criteria };
 }
 
-/** The change itself, in a transaction that holds the bulk lock. */
+/** The change itself. Unless it is to one customer, the transaction holds the bulk lock. */
 export async function applyTagging(
   tx: Queryable,
   actor: string | null,
   input: TaggingInput,
 ): Promise<TaggingCounts> {
   const { add, remove, criteria } = await checkTagging(tx, input);
-  await lockTagNames(tx, [...add, ...remove], "exclusive");
+  const only = onlyCustomer(input);
+  await lockTagNames(tx, [...add, ...remove], only === undefined ? "exclusive" : "shared");
   const adding = distinct(await ensureTags(tx, add));
   const removing = distinct(await findTags(tx, remove));
+  if (only !== undefined) {
+    await tx.$executeRaw`/* lock customer */ SELECT FROM customers WHERE id = ${only} FOR NO KEY UPDATE`;
+  }
 
   const counts = await writeTaggings(tx, criteria, { adding, removing }, input.expectedCount);
   checkExpected(counts, input);

@@ -59,6 +59,7 @@ test("bulk calls, single edits and merges race without an error", async () => {
     () => [ops.UpdateCustomer, { input: { id: random.pick(hot), externalId: tag(), tags: [] } }],
     () => [ops.CreateCustomer, { input: { company: "raced", tags: [tag(), tag()] } }],
     () => [random.pick([ops.TrashCustomer, ops.RestoreCustomer]), { id: random.pick(hot) }],
+    () => [ops.TagCustomers, { input: { selection: { ids: [random.pick(hot)] }, add: [tag()] } }],
     () => [ops.MergeTags, { names: [tag()], into: tag() }],
     () => [ops.DeleteTag, { name: tag() }],
   ];
@@ -96,7 +97,9 @@ test("searches and other writes go on while a bulk call is half done", async () 
   await untilWaiting(1);
 
   expect(await count({ all: ["slow"] })).toBe(0);
-  await addCustomer(api, { firstName: "Meanwhile", tags: ["unrelated"] });
+  const { id } = await addCustomer(api, { firstName: "Meanwhile", tags: ["unrelated"] });
+  const one = { selection: { ids: [id] }, add: ["another"], remove: ["unrelated"] };
+  expect(await api.call(ops.TagCustomers, { input: one })).toMatchObject({ added: 1, removed: 1 });
   await blocker.end();
   await bulk;
   expect(await count({ all: ["slow"] })).toBe(2_000);
