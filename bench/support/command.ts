@@ -1,0 +1,33 @@
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import type { Readable } from "node:stream";
+import { text } from "node:stream/consumers";
+import { fileURLToPath } from "node:url";
+
+const main = fileURLToPath(new URL("../../src/cli/main.ts", import.meta.url));
+
+const reportMemory = `import { writeSync } from "node:fs";
+  import { isMainThread } from "node:worker_threads";
+  if (isMainThread) process.on("exit", () => writeSync(3, String(process.resourceUsage().maxRSS)));`;
+
+/** Starts the real command on a database. `ended` gives its time and peak resident memory. */
+export function spawnCommand(url: string, args: string[]) {
+  const start = performance.now();
+  const preload = `--import=data:text/javascript,${encodeURIComponent(reportMemory)}`;
+  const child = spawn(process.execPath, [...process.execArgv, preload, main, ...args], {
+    env: { PATH: process.env.PATH, DATABASE_URL: url },
+    stdio: ["ignore", "pipe", "pipe", "pipe"],
+  });
+  let lastWords = "";
+  child.stderr?.on("data", (data: Buffer) => {
+    lastWords = (lastWords + data).slice(-2_000);
+  });
+  const ended = Promise.all([text(child.stdio[3] as Readable), once(child, "close")]).then(
+    ([kilobytes, [status]]) => {
+      assert.equal(status, 0, `tagsieve ${args[0]} failed: ${lastWords}`);
+      return { seconds: (performance.now() - start) / 1000, megabytes: Number(kilobytes) / 1024 };
+    },
+  );
+  return { stdout: child.stdout as Readable, stop: () => child.kill(), ended };
+}

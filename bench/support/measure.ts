@@ -1,0 +1,62 @@
+export interface Timed<Answer> {
+  ms: number;
+  answer: Answer;
+}
+
+/** The median of up to 200 runs in about two seconds, and of at least three, after one to warm up. */
+export async function measure<Answer>(run: () => Promise<Answer>): Promise<Timed<Answer>> {
+  const answer = await run();
+  const times: number[] = [];
+  const deadline = performance.now() + 2_000;
+  while (times.length < 3 || (times.length < 200 && performance.now() < deadline)) {
+    times.push(await timeOnce(run));
+  }
+  return { ms: percentile(times, 0.5), answer };
+}
+
+export async function timeOnce(run: () => Promise<unknown>): Promise<number> {
+  const start = performance.now();
+  await run();
+  return performance.now() - start;
+}
+
+export function percentile(values: number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length * share)] ?? Number.NaN;
+}
+
+export function geometricMean(values: number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
+/** Three significant figures or so. */
+export function figure(value: number): string {
+  const digits = Number.isInteger(value) || value >= 100 ? 0 : value < 1 ? 2 : 1;
+  return value.toLocaleString("en", {
+    minimumFractionDigits: digits,
+    maximumFractionDigits: digits,
+  });
+}
+
+/** Starts a Markdown table, and returns the function that prints a row of it. */
+export function table(title: string, headings: string[]) {
+  const row = (...cells: (string | number)[]) =>
+    console.log(
+      `| ${cells.map((cell) => (typeof cell === "number" ? figure(cell) : cell)).join(" | ")} |`,
+    );
+  console.log(`\n### ${title}\n`);
+  row(...headings);
+  row(...headings.map((_, column) => (column === 0 ? "---" : "--:")));
+  return row;
+}
+
+/** Prints a figure beside its target. A miss makes the benchmark's exit status 1. */
+export function target(
+  what: string,
+  value: number,
+  bound: { atLeast: number } | { atMost: number },
+) {
+  const met = "atLeast" in bound ? value >= bound.atLeast : value <= bound.atMost;
+  const wanted = "atLeast" in bound ? `at least ${bound.atLeast}` : `at most ${bound.atMost}`;
+  console.log(`- ${what}: ${figure(value)} (target ${wanted}: ${met ? "met" : "MISSED"})`);
+  if (!met) process.exitCode = 1;
+}

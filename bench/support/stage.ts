@@ -1,0 +1,97 @@
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { chmod, mkdtemp, rm } from "node:fs/promises";
+import { cpus, tmpdir, totalmem } from "node:os";
+import { join } from "node:path";
+import { Pool } from "undici";
+import { connect } from "../../src/db/client.ts";
+import { startEmbedded } from "../../src/db/embedded/index.ts";
+import { migrate } from "../../src/db/migrate.ts";
+import { spawnCommand } from "./command.ts";
+import { writeImportFile } from "./workload.ts";
+
+/** The workload on the embedded database as shipped, behind a real `serve`. */
+export interface Stage {
+  size: number;
+  url: string;
+  /** Bare SQL, on one connection. */
+  sql<Row = Record<string, unknown>>(text: string, values?: unknown[]): Promise<Row[]>;
+  /** The value of a GraphQL operation's one root field, over HTTP. Any error is thrown. */
+  graphql<Value>(query: string, variables?: object): Promise<Value>;
+}
+
+export function readSize(text = "500000"): number {
+  const size = Number(text.replace(/[,_]/g, ""));
+  assert(
+    Number.isInteger(size) && size >= 10_000,
+    "The size is a number of customers, from 10,000.",
+  );
+  return size;
+}
+
+/** With `data`, the database is kept in that folder, and a later run does not import again. */
+export async function onStage(
+  { size, data }: { size: number; data?: string | undefined },
+  work: (stage: Stage) => Promise<void>,
+): Promise<void> {
+  const scratch = await mkdtemp(join(tmpdir(), "tagsieve-bench-"));
+  const undo: (() => unknown)[] = [() => rm(scratch, { recursive: true })];
+  try {
+    // Under root, PostgreSQL runs as another user, who must be able to pass.
+    await chmod(scratch, 0o711);
+    const { url, release } = await startEmbedded(data ?? join(scratch, "data"));
+    undo.unshift(release);
+    await migrate(url);
+    const client = await connect(url);
+    undo.unshift(() => client.end());
+    const sql: Stage["sql"] = async (text, values) => (await client.query(text, values)).rows;
+
+    const [{ version, count }] = (
+      await client.query(`SELECT current_setting('server_version') AS version,
+        (SELECT coalesce(sum(members), 0)::int FROM tag_bitmaps WHERE set_id = -1) AS count`)
+    ).rows;
+    const machine = `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB`;
+    console.log(`${size.toLocaleString("en")} customers`);
+    console.log(`${machine}, PostgreSQL ${version}, Node ${process.versions.node}`);
+    if (count === 0) await importWorkload(url, size, join(scratch, "workload.csv"));
+    else assert.equal(count, size, "The data folder holds another number of customers.");
+
+    const server = spawnCommand(url, ["serve", "--port", "0"]);
+    undo.unshift(() => server.stop() && server.ended.then(printPeak));
+    const [ready] = await Promise.race([once(server.stdout, "data"), server.ended.then(() => [])]);
+    const http = new Pool(/http:\/\/[^/]+/.exec(String(ready))?.[0] ?? "");
+    undo.unshift(() => http.close());
+    await work({ size, url, sql, graphql: (query, variables) => post(http, { query, variables }) });
+  } finally {
+    for (const step of undo) await step();
+  }
+}
+
+async function importWorkload(url: string, size: number, file: string): Promise<void> {
+  console.error("Importing the workload…");
+  await writeImportFile(file, size);
+  const command = spawnCommand(url, ["import", file]);
+  command.stdout.resume();
+  const { seconds, megabytes } = await command.ended;
+  console.log(
+    `Imported in ${seconds.toFixed(0)} s, with ${megabytes.toFixed(0)} MB of Node memory.`,
+  );
+}
+
+function printPeak({ megabytes }: { megabytes: number }): void {
+  console.log(`\nThe server's peak memory was ${megabytes.toFixed(0)} MB.`);
+}
+
+async function post<Value>(http: Pool, operation: object): Promise<Value> {
+  const { body } = await http.request({
+    method: "POST",
+    path: "/graphql",
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify(operation),
+  });
+  const { data, errors } = (await body.json()) as { data: object; errors?: unknown };
+  assert.equal(errors, undefined, JSON.stringify(errors));
+  const [value] = Object.values(data);
+  assert.deepEqual(value.userErrors ?? [], []);
+  return value;
+}
