@@ -1,17 +1,21 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { openDatabase } from "./db/database.ts";
 import { migrate } from "./db/migrate.ts";
+import { type WorkerSettings, workerRules } from "./jobs/settings.ts";
+import { startWorkers } from "./jobs/workers.ts";
 import { createApp } from "./server/app.ts";
 import { createLog } from "./server/log.ts";
 import { checkSetting, type LogLevel, rules, type ServerSettings } from "./server/settings.ts";
 
-export interface TagsieveOptions extends ServerSettings {
+export interface TagsieveOptions extends ServerSettings, WorkerSettings {
   /** A PostgreSQL 15+ database, such as `postgres://user:password@host/name`. */
   databaseUrl: string;
   /** Read replicas of it. */
   replicaUrls?: readonly string[] | undefined;
   /** Connections in each pool. 10 by default. */
   poolSize?: number | undefined;
+  /** False leaves jobs and webhooks to `tagsieve worker`. By default they run in this process. */
+  worker?: boolean | undefined;
   /** Of the JSON lines on stderr. `warn` by default; `info` adds a line for each request. */
   logLevel?: LogLevel | undefined;
   /** Called with each error that the caller saw masked. Its message may quote customer data. */
@@ -21,7 +25,7 @@ export interface TagsieveOptions extends ServerSettings {
 export interface Tagsieve {
   /** Answers one request, by the path in `request.url`: `/graphql`, `/export` and so on. */
   handle(request: IncomingMessage, response: ServerResponse): void;
-  /** Ends subscriptions, waits for the other requests, and closes the database connections. */
+  /** Ends subscriptions, waits for other requests, stops the workers and disconnects. */
   close(): Promise<void>;
 }
 
@@ -36,13 +40,27 @@ export async function createTagsieve(options: TagsieveOptions): Promise<Tagsieve
     poolSize: checkSetting("poolSize", rules.poolSize, options.poolSize),
   });
   const app = createApp({ ...options, db, log });
+  const workerSettings = {
+    webhookAllowHosts: checkSetting(
+      "webhookAllowHosts",
+      workerRules.webhookAllowHosts,
+      options.webhookAllowHosts,
+    ),
+    eventRetentionDays: checkSetting(
+      "eventRetentionDays",
+      workerRules.eventRetentionDays,
+      options.eventRetentionDays,
+    ),
+  };
   await migrate(url);
+  const workers =
+    options.worker === false ? undefined : startWorkers({ db, log, ...workerSettings });
 
   let closing: Promise<void> | undefined;
   return {
     handle: app.handle,
     close() {
-      closing ??= app.close().finally(() => db.close());
+      closing ??= Promise.all([app.close(), workers?.stop()]).then(() => db.close());
       return closing;
     },
   };

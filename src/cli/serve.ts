@@ -8,6 +8,7 @@ import { checkCanListen, type ListenOptions, listen, resolveHost } from "../serv
 import { createLog, type Log } from "../server/log.ts";
 import { type Place, withDatabase } from "./database.ts";
 import { type ServeSettings, serveSettings } from "./settings.ts";
+import { checkWorkerSettings, startWorkersFromEnvironment } from "./worker.ts";
 
 interface Flags {
   demo?: boolean;
@@ -23,6 +24,7 @@ export const serveCommand = () =>
     .option("--no-worker", "leave jobs and webhooks to `tagsieve worker`")
     .action(async (flags: Flags, command: Command) => {
       const settings = serveSettings(command);
+      checkWorkerSettings(command);
       const where = { address: await resolveHost(settings.host), port: settings.port };
       await checkCanListen(where);
       await withDatabase(
@@ -47,11 +49,12 @@ async function serve(db: Database, where: ListenOptions, settings: ServeSettings
   collectDefaultMetrics({ register: app.registry });
 
   const listener = await listen(app, where);
+  const workers = flags.worker ? await startWorkersFromEnvironment(db, log) : undefined;
   const signalled = untilSignal(log, settings.shutdownSeconds);
   console.log(`tagsieve is ready at ${listener.origin}/graphql`);
   if (process.stderr.isTTY) console.error(`The console is at ${listener.origin}/`);
   await signalled;
-  await listener.close();
+  await Promise.all([listener.close(), workers?.stop()]);
   log.info("stopped");
 }
 
@@ -73,7 +76,7 @@ function showProgress(done: number, total: number): void {
   process.stderr.write(process.stderr.isTTY && done < total ? `${line}\r` : `${line}\n`);
 }
 
-/** Resolves at the first signal. A later one, or the deadline, ends the process at once. */
+/** Resolves at the first signal. A second Ctrl-C, or the deadline, ends the process at once. */
 function untilSignal(log: Log, seconds: number): Promise<void> {
   function giveUp(): void {
     log.error("stopped with work unfinished");
@@ -89,7 +92,7 @@ function untilSignal(log: Log, seconds: number): Promise<void> {
         resolve();
       }
       // One Ctrl-C under `npm start` arrives twice: from the terminal, and from npm.
-      if (performance.now() - firstAt > 1_000) giveUp();
+      if (signal === "SIGINT" && performance.now() - firstAt > 1_000) giveUp();
     }
     for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"] as const) process.on(signal, onSignal);
   });

@@ -2,7 +2,17 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
 import { runCommand, startServer } from "../support/command.ts";
-import { bearer, count, create, holdLock, openPlace, patiently, post, send } from "./support.ts";
+import {
+  bearer,
+  count,
+  create,
+  holdLock,
+  openPlace,
+  patiently,
+  post,
+  queueTagging,
+  send,
+} from "./support.ts";
 
 async function start(args, env) {
   const server = await startServer(args, { env });
@@ -73,6 +83,20 @@ test("a request that never ends holds up SIGTERM only until the deadline", async
   expect(await writing).toBe("ECONNRESET");
 });
 
+test("serve runs queued jobs, unless told --no-worker", async () => {
+  const place = await openPlace();
+  const env = { DATABASE_URL: place.url };
+  const taggings = () => place.sql("SELECT FROM customer_tags");
+  const idle = await start(["--no-worker"], env);
+  await post(idle.url, create("queued@example.com"));
+  expect((await post(idle.url, queueTagging)).json.errors).toBeUndefined();
+  expect((await idle.stop()).status).toBe(0);
+  expect(await taggings()).toEqual([]);
+
+  await start([], env);
+  await expect.poll(taggings, patiently).toHaveLength(1);
+});
+
 test("a busy port gets one line", async () => {
   const holder = createServer().listen(0, "127.0.0.1");
   onTestFinished(() => holder.close());
@@ -97,6 +121,7 @@ test("listening beyond loopback is refused with the command that makes a key", a
 test.each([
   ["PORT", "65536"],
   ["TAGSIEVE_RATE_LIMIT", "1e3"],
+  ["TAGSIEVE_EVENT_RETENTION_DAYS", "never"],
   ["TAGSIEVE_CORS_ORIGINS", "*"],
   ["DATABASE_REPLICA_URLS", "mysql://user:hunter2@replica/crm"],
 ])("%s=%s is wrong usage", async (name, value) => {

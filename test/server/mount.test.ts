@@ -4,7 +4,7 @@ import { json } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
 import { createTagsieve } from "../../src/index.ts";
 import { createDatabase } from "../support/database.ts";
-import { count, create, patiently, post, send } from "./support.ts";
+import { count, create, patiently, post, queueTagging, send } from "./support.ts";
 
 test("the API is mounted under a path of another server", async () => {
   const database = await createDatabase({ migrated: false });
@@ -28,6 +28,9 @@ test("the API is mounted under a path of another server", async () => {
   expect((await send(`${origin}/crm/export`)).text).toContain("mounted@example.com");
   const headers = { "x-forwarded-for": "192.0.2.1" };
   expect((await post(`${origin}/crm/graphql`, count, { headers })).status).toBe(401);
+
+  await post(`${origin}/crm/graphql`, queueTagging);
+  await expect.poll(() => database.sql("SELECT FROM customer_tags"), patiently).toHaveLength(1);
 
   await tagsieve.close();
   expect((await post(`${origin}/crm/graphql`, count)).status).toBe(503);

@@ -102,3 +102,5 @@ export async function holdLock(url, table, mode) {
 export const count = "{ customers { totalCount } }";
 export const create = (email) =>
   `mutation { createCustomer(input: { email: "${email}" }) { customer { email } } }`;
+export const queueTagging = `mutation {
+  queueTagging(input: { selection: { everyone: true }, add: ["queued"] }) { job { id } } }`;
