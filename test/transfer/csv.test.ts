@@ -14,7 +14,7 @@ describe("the same table, however it was saved", () => {
       name,
       iconv.encode(`\uFEFF${clean}`, name),
     ]),
-    ...["utf-16le", "utf-16be", "windows-1252", "macintosh"].map((name) => [
+    ...["utf-16le", "utf-16be", "windows-1252"].map((name) => [
       `${name} without a mark`,
       iconv.encode(clean, name),
     ]),
@@ -47,7 +47,7 @@ describe("code pages", () => {
     ["windows-1252", "François", "Muñoz", "Åsa", "D’Angelo"],
     ["windows-1250", "Łukasz", "Wiśniewski"],
     ["windows-1250", "Jiří", "Dvořák"],
-    ["windows-1250", "Szűcs", "Győr", "Kovács"],
+    ["windows-1250", "Szűcs", "Győr", "Tőkés", "Éva"],
     ["windows-1250", "Zając", "Gdańsk"],
     ["iso-8859-2", "Paweł", "Dąbrowski"],
     ["windows-1251", "Лев", "Орлова"],
@@ -55,6 +55,7 @@ describe("code pages", () => {
     ["cp866", "Лев", "Орлова"],
     ["windows-1254", "Ayşe", "Çağlar", "Yılmaz"],
     ["windows-1257", "Jānis", "Bērziņš"],
+    ["macintosh", "Zoë", "Jürgen", "Hélène"],
     ["cp850", "Jürgen", "Weiß", "Köln"],
     ["windows-1253", "Γιώργος", "Μαρία", "Παπαδόπουλος"],
     ["euc-kr", "김민수", "이서연", "박지훈", "최유진", "정하늘"],

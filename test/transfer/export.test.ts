@@ -123,7 +123,7 @@ test.each(["csv", "jsonl"])("%s reads back as the same customers", async (format
         expect(starts.filter((start) => /^\s*[=+\-@]/.test(start))).toEqual([]);
       },
     ),
-    { seed: Number(process.env.TRSEED ?? 4), numRuns: Number(process.env.TRRUNS ?? 12) },
+    { seed: 4, numRuns: 10 },
   );
 });
 

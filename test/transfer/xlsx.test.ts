@@ -11,7 +11,13 @@ function workbook(sheets, { strings = [], properties = "" } = {}) {
   const names = Object.keys(sheets);
   const link = (id, type, target) =>
     `<Relationship Id="${id}" Type="http://example.com/${type}" Target="${target}"/>`;
-  const formats = ["00000", "dd/mm/yyyy\\ hh:mm", "\\(000\\)\\ 000\\-0000", "#,##0"];
+  const formats = [
+    "00000",
+    "dd/mm/yyyy\\ hh:mm",
+    "\\(000\\)\\ 000\\-0000",
+    "#,##0",
+    "0#\\ ##\\ ##",
+  ];
   return zip({
     "xl/workbook.xml": `<x:workbook><x:workbookPr ${properties}/><x:sheets>${names
       .map(
@@ -26,7 +32,7 @@ function workbook(sheets, { strings = [], properties = "" } = {}) {
     "xl/styles.xml": `<styleSheet>
       <numFmts>${formats.map((code, n) => `<numFmt numFmtId="${164 + n}" formatCode="${code}"/>`)}</numFmts>
       <cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>
-      <cellXfs>${[0, 164, 165, 166, 167, 14].map((id) => `<xf numFmtId="${id}"/>`)}</cellXfs></styleSheet>`,
+      <cellXfs>${[0, 164, 165, 166, 167, 14, 168].map((id) => `<xf numFmtId="${id}"/>`)}</cellXfs></styleSheet>`,
     ...Object.fromEntries(
       names.map((name, n) => [
         `xl/sheets/${n}.xml`,
@@ -83,6 +89,11 @@ test("reads every kind of cell", async () => {
     calc: "a\nb",
     "Column 13": "a@x.io",
   });
+});
+
+test("keeps the zero that only a phone's format shows", async () => {
+  const sheets = { List: row("Téléphone") + row(number(61234, 6)) };
+  expect(await load(workbook(sheets))).toMatchObject([{ phone: "06 12 34" }]);
 });
 
 test("counts days from 1904 where the workbook says so", async () => {

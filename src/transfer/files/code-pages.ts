@@ -108,7 +108,8 @@ export function guessCodePage(words: Buffer[]): { name: string; example: string 
   const readings = Object.entries(judges).map(([name, judge]) => {
     const texts = words.map((word) => iconv.decode(word, name));
     // Estonian has õ anywhere.
-    const odd = (text: string) => name !== "windows-1257" && unlikely.test(text);
+    const odd = (text: string) =>
+      unlikely.test(name === "windows-1257" ? text.replaceAll("õ", "o") : text);
     const doubt = (text: string) => (readsWell(text, name, judge) ? Number(odd(text)) / 2 : 1);
     return { name, texts, faults: texts.reduce((sum, text) => sum + doubt(text), 0) };
   });

@@ -43,7 +43,8 @@ export async function loadNumberStyles(
     if (isDateFormat(pattern)) return /[dy]/i.test(codes) ? date : shown(pattern);
     if (codes.includes("%")) return percent;
     // Postcodes, phones and ids keep their zeros and dashes. Amounts are not rounded for show.
-    const isMask = /^[0#\s()+\-/;]+$/.test(codes) && /00|#.*[-)]|#\s*#{4}|\+/.test(pattern);
+    const onlyDigits = /^[0#\s()+\-/;]+$/.test(codes);
+    const isMask = onlyDigits && (/^\W*0[0#]|00/.test(codes) || /#.*-.*#|^\W*\+/.test(pattern));
     return isMask ? (value) => (Number.isInteger(value) ? shown(pattern) : plain)(value) : plain;
   }
 
