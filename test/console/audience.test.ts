@@ -220,5 +220,5 @@ describeInBrowser("building an audience in the console", () => {
       await graphiql.getByRole("link", { name: "Open in GraphiQL" }).evaluate((link) => link.href),
     );
     await eventually(await run(graphiql)).toMatch(/"totalCount":\s2,/);
-  });
+  }, 300_000);
 });

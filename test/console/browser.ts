@@ -77,6 +77,8 @@ export function useBrowser() {
   return async function open(url, options = {}) {
     const context = await browser.newContext({ reducedMotion: "reduce", ...options });
     context.setDefaultTimeout(patienceMs);
+    // GraphiQL's page is 9 MB of script.
+    context.setDefaultNavigationTimeout(3 * patienceMs);
     const { origin } = new URL(url);
     await context.route(
       (address) => address.origin !== origin,
