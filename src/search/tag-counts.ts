@@ -86,14 +86,14 @@ function countsOfCommonest(criteria: Criteria, size: number): Sql {
     rivals AS MATERIALIZED (
       SELECT * FROM totals WHERE tag_id NOT IN (SELECT tag_id FROM led) AND count >= coalesce(
         (SELECT count FROM led ORDER BY count DESC OFFSET ${opaque(Math.max(size - 1, 0))} LIMIT 1), 0)),
-    route AS MATERIALIZED (SELECT ${cheaperByBitmaps(sql`rivals`)} AS by_bitmaps),
+    method AS MATERIALIZED (SELECT ${cheaperByBitmaps(sql`rivals`)} AS by_bitmaps),
     counted AS MATERIALIZED (
       SELECT * FROM led
       UNION ALL
-      SELECT tag_id, ${overlap(sql`tag_id`)} FROM rivals WHERE (SELECT by_bitmaps FROM route)
+      SELECT tag_id, ${overlap(sql`tag_id`)} FROM rivals WHERE (SELECT by_bitmaps FROM method)
       UNION ALL
       SELECT tag_id, count(*) FROM customer_tags
-      WHERE NOT (SELECT by_bitmaps FROM route) AND customer_id = ANY (ARRAY(${idsIn(sql`matches`)}))
+      WHERE NOT (SELECT by_bitmaps FROM method) AND customer_id = ANY (ARRAY(${idsIn(sql`matches`)}))
       GROUP BY tag_id HAVING min(tag_id) NOT IN (SELECT tag_id FROM led))
     SELECT * FROM counted WHERE count > 0`;
 }

@@ -41,7 +41,8 @@ export function clientOf(urlOf) {
 export async function serveApi(databaseOptions, settings = {}) {
   const statements = [];
   const db = openDatabase({ ...databaseOptions, onStatement: (text) => statements.push(text) });
-  const app = createApp({ db, ...settings });
+  // A masked error would otherwise fail a test with no clue to its cause.
+  const app = createApp({ db, onError: (error) => console.error(error), ...settings });
   const server = createServer(app.handle).listen(0, "127.0.0.1");
   await once(server, "listening");
   const url = `http://127.0.0.1:${server.address().port}`;
