@@ -3,8 +3,8 @@ import { raw, type Sql, sql } from "../db/sql.ts";
 /** Customer n is bit `n % chunkSize` of chunk `n / chunkSize`. The migrations fix this. */
 export const chunkSize = raw("32000");
 
-/** At least the number of customers, and usually close to it. */
-export const population = sql`(SELECT count(*) * ${chunkSize} FROM bitmap_chunks)`;
+/** At least the number of customers, usually close to it, and never zero. */
+export const population = sql`(SELECT greatest(count(*), 1) * ${chunkSize} FROM bitmap_chunks)`;
 
 /** The sets that are not tags. */
 export const sets = {
