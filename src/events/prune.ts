@@ -24,7 +24,8 @@ export async function pruneEvents(db: Database, days: number): Promise<boolean> 
         WHERE cutoff > (SELECT occurred_at FROM events WHERE position IS NOT NULL
                         ORDER BY position LIMIT 1)),
       gone AS (
-        DELETE FROM events WHERE position <= (SELECT max(position) FROM oldest WHERE expired)
+        DELETE FROM events
+        WHERE position = ANY (ARRAY(SELECT position FROM oldest WHERE expired))
         RETURNING type, position),
       noted AS (
         INSERT INTO event_horizons AS h SELECT type, max(position) FROM gone GROUP BY type

@@ -1,21 +1,26 @@
-import type { Task } from "graphile-worker";
+import { EventEmitter } from "node:events";
+import type { Task, WorkerEvents } from "graphile-worker";
 import { createQueuePool, ensureQueue, queueSchema, taskName } from "./queue.ts";
 import { type Running, runJob } from "./run.ts";
 
 /**
- * Takes jobs from the queue until `stopping` is aborted, or the library gives up, as it does when
- * the database stays away. One at a time, since each holds the bulk lock.
+ * Takes jobs from the queue, one at a time since each holds the bulk lock, until `stopping` is
+ * aborted or the queue cannot be read. The caller then starts it afresh.
  */
 export async function runQueue(running: Running, stopping: AbortSignal): Promise<void> {
   const { db, log } = running;
   await ensureQueue(db);
   const { runTaskList, Logger } = await import("graphile-worker");
+  // The library never frees what a start allocates, so an outage is waited out here.
+  await db.primary.$executeRaw`SELECT 1`;
   if (stopping.aborted) return;
 
   const task: Task = (payload) => runJob(running, (payload as { id: number }).id);
   const pgPool = createQueuePool(db.url);
+  const events: WorkerEvents = new EventEmitter();
   const workers = runTaskList(
     {
+      events,
       schema: queueSchema,
       concurrency: 1,
       // New jobs are announced. This finds the delayed ones.
@@ -34,8 +39,15 @@ export async function runQueue(running: Running, stopping: AbortSignal): Promise
   // Any failure also rejects `workers.promise`.
   const stop = () => Promise.resolve(workers.gracefulShutdown()).catch(() => {});
   stopping.addEventListener("abort", stop);
+  // The library would try again by itself, but it keeps a failed first read and fails for ever.
+  let failure: unknown;
+  events.once("worker:getJob:error", ({ error }) => {
+    failure = error;
+    setImmediate(stop);
+  });
   try {
     await workers.promise;
+    if (failure) throw failure;
   } finally {
     stopping.removeEventListener("abort", stop);
     await pgPool.end();

@@ -27,6 +27,8 @@ const graceMs = 2_000;
 /** A database that does not answer is not waited for beyond this. */
 const stopWithinMs = 5_000;
 const afterFailureMs = 1_000;
+/** Failures closer together than this are one outage. */
+const outageGapMs = 30_000;
 
 /** Runs jobs, delivers webhooks and applies retention. Any number of processes may do so at once. */
 export function startWorkers(options: WorkerOptions): Workers {
@@ -45,14 +47,13 @@ export function startWorkers(options: WorkerOptions): Workers {
 
   /** An outage is logged once, and not at every try. */
   async function repeat(what: string, step: () => Promise<void>): Promise<void> {
-    let failing = false;
+    let failedAt = -Infinity;
     while (!stopping.signal.aborted) {
       try {
         await step();
-        failing = false;
       } catch (err) {
-        if (!failing) log.error({ err }, `cannot ${what}`);
-        failing = true;
+        if (performance.now() - failedAt > outageGapMs) log.error({ err }, `cannot ${what}`);
+        failedAt = performance.now();
         await pause(afterFailureMs);
       }
     }

@@ -3,7 +3,7 @@ import { lookup } from "node:dns/promises";
 import http from "node:http";
 import https from "node:https";
 import { isIP, type LookupFunction } from "node:net";
-import { createGuard, ForbiddenAddress } from "./guard.ts";
+import { createGuard, ForbiddenAddress, type Resolver } from "./guard.ts";
 
 export interface Message {
   headers: Record<string, string>;
@@ -18,6 +18,8 @@ export interface PosterOptions {
   timeoutMs: number;
   /** Cuts every request short. */
   abandon: AbortSignal;
+  /** The system's by default. */
+  resolve?: Resolver;
 }
 
 // A body is read only so that the connection can be used again.
@@ -25,12 +27,13 @@ const mostBodyBytes = 64 * 1024;
 const mostBodyMs = 1_000;
 
 /** Posts through the guard, and follows no redirect. */
-export function createPoster({ allowHosts, timeoutMs, abandon }: PosterOptions) {
+export function createPoster(options: PosterOptions) {
+  const { allowHosts, timeoutMs, abandon } = options;
+  const resolveName = options.resolve ?? ((host: string) => lookup(host, { all: true }));
   // A lookup holds one of Node's few threads, so a name that never resolves gets only one.
   const lookups = new Map<string, Promise<LookupAddress[]>>();
   const guard = createGuard(allowHosts, (host) => {
-    const found =
-      lookups.get(host) ?? lookup(host, { all: true }).finally(() => lookups.delete(host));
+    const found = lookups.get(host) ?? resolveName(host).finally(() => lookups.delete(host));
     lookups.set(host, found);
     return found;
   });

@@ -197,6 +197,16 @@ test("stopping leaves a long job to the next worker", async () => {
   expect((await api.ended(id)).result.added).toBe(1);
 });
 
+test("a worker that cannot read the queue at first goes on to run its jobs", async () => {
+  const api = await openApi();
+  const { id } = await api.queue(everyone("a"));
+  await api.sql("ALTER TABLE tagsieve_queue._private_tasks RENAME TO away");
+  api.work();
+  await eventually(() => api.lines.join()).toContain("cannot run jobs");
+  await api.sql("ALTER TABLE tagsieve_queue.away RENAME TO _private_tasks");
+  expect((await api.ended(id)).status).toBe("DONE");
+});
+
 test("a job that keeps meeting a fault fails, and the log quotes nobody", async () => {
   const api = await openApi();
   await api.create({ email: "ada@example.com" });

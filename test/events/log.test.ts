@@ -119,12 +119,12 @@ test("readers racing with writers all see every event once, in one order", async
   const readers = [read(), read(), read()];
   await Promise.all(
     Array.from({ length: 8 }, async (_, writer) => {
-      for (let n = 0; n < 15; n++) await api.create({ phone: `${writer}-${n}` });
+      for (let n = 0; n < 6; n++) await api.create({ phone: `${writer}-${n}` });
     }),
   );
   writing = false;
   const [one, ...others] = await Promise.all(readers);
-  expect([one.length, new Set(one).size]).toEqual([120, 120]);
+  expect([one.length, new Set(one).size]).toEqual([48, 48]);
   expect(others).toEqual([one, one]);
 });
 

@@ -91,8 +91,7 @@ test("nothing piles up for a client that does not read, and it loses nothing", a
 test("a client that falls behind retention is told so", async () => {
   const api = await openApi();
   const slow = await subscribe(api.url);
-  await fillLog(api.sql, 2_000, JSON.stringify({ padding: "x".repeat(20_000) }));
-  await api.sql("UPDATE events SET occurred_at = now() - interval '40 days'");
+  await fillLog(api.sql, 2_000, JSON.stringify({ padding: "x".repeat(20_000) }), "40 days");
   api.work();
   await eventually(async () => (await api.events({ first: 1 })).nodes.length).toBe(0);
   const results = slow.listen();

@@ -123,10 +123,11 @@ export async function openReceiver(answer = (response, _request) => response.end
 }
 
 /** Many events at once, as plain rows. */
-export function fillLog(sql, count, data = "{}") {
+export function fillLog(sql, count, data = "{}", age = "0 days") {
   return sql(
-    `INSERT INTO events (type, data)
-     SELECT 'customers.imported', $2::jsonb || jsonb_build_object('created', n) FROM generate_series(1, $1) n`,
-    [count, data],
+    `INSERT INTO events (occurred_at, type, data)
+     SELECT now() - $3::interval, 'customers.imported',
+       $2::jsonb || jsonb_build_object('created', n) FROM generate_series(1, $1) n`,
+    [count, data, age],
   );
 }

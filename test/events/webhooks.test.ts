@@ -1,5 +1,6 @@
 import { Webhook } from "standardwebhooks";
 import { expect, test } from "vitest";
+import { createPoster } from "../../src/webhooks/post.ts";
 import { judge } from "../../src/webhooks/verdict.ts";
 import {
   CreateWebhook,
@@ -142,6 +143,23 @@ test("a private address is not connected to unless it is allowed", async () => {
   expect(receiver.connections()).toBe(0);
 });
 
+test("a name is judged by the address that the connection would go to", async () => {
+  const receiver = await openReceiver();
+  async function post(allowHosts) {
+    const resolve = async () => [{ address: "127.0.0.1", family: 4 }];
+    const abandon = new AbortController().signal;
+    const poster = createPoster({ allowHosts, resolve, abandon, timeoutMs: 60_000 });
+    const url = receiver.url.replace("127.0.0.1", "localhost");
+    return poster.post(url, { headers: {}, body: "{}" }).finally(poster.close);
+  }
+  expect(await post([])).toEqual({ failure: expect.stringMatching(/localhost is a private/) });
+  expect(receiver.connections()).toBe(0);
+  expect([await post(["localhost"]), await post(["127.0.0.1"])]).toMatchObject([
+    { status: 200 },
+    { status: 200 },
+  ]);
+});
+
 test("dead receivers with thousands waiting delay no other, nor a job", async () => {
   const [api, dead, alive] = [await openApi(), await openReceiver(() => {}), await openReceiver()];
   for (let n = 0; n < 3; n++) await api.must(CreateWebhook, { url: dead.url });
@@ -215,8 +233,12 @@ test("a bad URL or type, and a webhook too many, are refused", async () => {
       userErrors: [{ code: "INVALID", field: [field] }],
     });
   }
+  await api.sql(
+    "INSERT INTO webhooks (url, secret, queued_through) SELECT $1, '', 0 FROM generate_series(1, 98)",
+    [url],
+  );
   const replies = await Promise.all(
-    Array.from({ length: 103 }, () => api.refusal(CreateWebhook, { url })),
+    Array.from({ length: 5 }, () => api.refusal(CreateWebhook, { url })),
   );
   expect(replies.filter(({ code }) => code === "LIMIT_EXCEEDED")).toHaveLength(3);
 });

@@ -25,7 +25,7 @@ CREATE TABLE event_horizons (
 CREATE FUNCTION last_event_position() RETURNS bigint LANGUAGE sql STABLE
 RETURN greatest((SELECT max(position) FROM events), (SELECT max(position) FROM event_horizons), 0);
 
--- Held by whoever changes rows of the log. Writers of new events never take it.
+-- Held by whoever numbers or revises events. Writers of new events never take it.
 CREATE FUNCTION lock_event_log() RETURNS void LANGUAGE sql
 BEGIN ATOMIC SELECT pg_advisory_xact_lock(74680, 0); END;
 

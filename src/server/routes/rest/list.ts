@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import { readTaggings } from "../../../customers/taggings.ts";
-import { Refusal } from "../../../errors.ts";
+import { isUserErrorCode, Refusal } from "../../../errors.ts";
 import { limits } from "../../../limits.ts";
 import { defaultOrder } from "../../../search/order.ts";
 import { searchCustomers } from "../../../search/search.ts";
@@ -27,7 +27,7 @@ export async function list(exchange: Exchange): Promise<void> {
       direction: query.order ?? defaultOrder.direction,
     },
     page: asked,
-  }).catch(rethrowUnknownSegment);
+  }).catch(rethrowAsBadRequest);
 
   const [edges, totalCount, unknownTags] = await Promise.all([
     search.edges(),
@@ -50,9 +50,9 @@ export async function list(exchange: Exchange): Promise<void> {
   sendJson(exchange.response, 200, body);
 }
 
-/** It is the request that is wrong: 404 would say that the list is not there. */
-function rethrowUnknownSegment(error: unknown): never {
-  if (!(error instanceof Refusal) || error.code !== "NOT_FOUND") throw error;
+/** A bad expression is a bad parameter. For an unknown segment, 404 would deny the list itself. */
+function rethrowAsBadRequest(error: unknown): never {
+  if (!(error instanceof Refusal) || !isUserErrorCode(error.code)) throw error;
   throw new Refusal("BAD_USER_INPUT", error.message, ["expression"]);
 }
 
