@@ -59,7 +59,5 @@ try {
     const refusal = asRefusal(error);
     console.error(refusal ? `tagsieve: ${refusal.message}` : error);
     process.exitCode = 1;
-    // A connection that failed half-way would keep the process until the server gave up on it.
-    process.stdout.write("", () => process.stderr.write("", () => process.exit()));
   }
 }

@@ -51,9 +51,15 @@ export async function connect(url: string): Promise<pg.Client> {
   const client = new pg.Client(connectionConfig(url));
   // A lost connection also fails the query in flight and every later one, where it is handled.
   client.on("error", () => {});
-  await client.connect();
-  await client.query(sessionSettings);
-  return client;
+  try {
+    await client.connect();
+    await client.query(sessionSettings);
+    return client;
+  } catch (error) {
+    // Or a refused login would leave the socket open until the server gives up on it.
+    client.end().catch(() => {});
+    throw error;
+  }
 }
 
 function connectionConfig(url: string): pg.ClientConfig {

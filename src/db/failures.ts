@@ -28,7 +28,7 @@ export function lostRace(error: unknown): boolean {
 const unreachableCode =
   /^(08...|57P0[123]|53300|E(CONN\w+|PIPE|NOENT|TIMEDOUT|NOTFOUND|AI_AGAIN|\w+UNREACH)|DatabaseNotReachable|ConnectionClosed|SocketTimeout|TooManyConnections)$/;
 const unreachableMessage =
-  /Connection terminated|connection error and is not queryable|timeout exceeded when trying to connect|Unable to start a transaction/;
+  /Connection terminated|connection error and is not queryable|timeout expired|timeout exceeded when trying to connect|Unable to start a transaction/;
 
 export function isUnreachable(error: unknown): boolean {
   if (error instanceof Refusal) return false;

@@ -7,8 +7,17 @@ import { type Queryable, sql } from "./sql.ts";
 //   4. bitmap chunks, ascending, which the triggers see to
 // Plain SQL may follow no such order, so `Database.write` also retries.
 
-/** The first key of each advisory lock. The numbers are arbitrary, but shared by all versions. */
-export const lockSpaces = { migration: 74_670, bulk: 74_671, tagName: 74_672 } as const;
+/**
+ * The first key of each advisory lock. The numbers are arbitrary, but shared by all versions.
+ * The migrations take 74680 and 74681, for the change log and for waiting jobs.
+ */
+export const lockSpaces = {
+  embeddedLease: 74_600,
+  migration: 74_670,
+  bulk: 74_671,
+  tagName: 74_672,
+  import: 74_673,
+} as const;
 
 /** Takes `lockBulk` on a connection that is not Prisma's. */
 export const lockBulkSql = `SELECT pg_advisory_xact_lock(${lockSpaces.bulk}, 0)`;

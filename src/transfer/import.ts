@@ -26,7 +26,7 @@ export interface ImportControls {
 }
 
 // Held until the connection ends. Two imports at once would each create the customers without keys.
-const oneImportAtATime = `SELECT pg_advisory_lock(${lockSpaces.bulk}, 1)`;
+const oneImportAtATime = `SELECT pg_advisory_lock(${lockSpaces.import}, 0)`;
 
 /** Reads the whole file and finds every bad row before it changes anything. */
 export async function importCustomers(

@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type pg from "pg";
 import { connect } from "../client.ts";
+import { lockSpaces } from "../locks.ts";
 import { locateBinaries, runBinary } from "./binaries.ts";
 import { type Folder, recordedPid } from "./folder.ts";
 
 // Each command holds this advisory lock, shared, on a connection of its own. PostgreSQL thus knows
-// who is using it, and forgets a command that is killed. Every version must use the same keys.
-const keys = "74600, 0";
+// who is using it, and forgets a command that is killed.
+const keys = `${lockSpaces.embeddedLease}, 0`;
 const stopMs = 120_000;
 
 /** Fails with a lost connection if the server is being stopped, since the stopper has the lock. */
