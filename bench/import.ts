@@ -2,117 +2,89 @@
 // of `import` and `export`. Fails if a target is missed.
 // Usage: npm run bench:import [-- CUSTOMERS] [--no-baseline] [--again]
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { createReadStream, createWriteStream } from "node:fs";
+import { createReadStream } from "node:fs";
 import { chmod, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Readable } from "node:stream";
-import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
-import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import type pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
 import { connect } from "../src/db/client.ts";
 import { startEmbedded } from "../src/db/embedded/index.ts";
 import { migrate } from "../src/db/migrate.ts";
-import { createRandom } from "../src/demo/random.ts";
+import { spawnCommand } from "./support/command.ts";
+import { table, target, timeOnce } from "./support/measure.ts";
+import { readSize } from "./support/stage.ts";
+import { columns, tagCount, writeImportFile, writeLines } from "./support/workload.ts";
 
-const targets = { ratio: 3, megabytes: 400 };
-const tagCount = 1000;
-const columns = "email,first_name,last_name,company,phone,created_at,updated_at";
-const syllables = "an be ca do el fi gu ha in jo ka lé mo na or pe ri sa tö vi".split(" ");
-
-/** Each customer has tag k with probability min(0.5, 1.5 / k). */
-function* customers(count: number) {
-  const { fraction } = createRandom(4_711);
-  const below = (limit: number) => Math.floor(fraction() * limit);
-  const word = (length: number) =>
-    Array.from({ length }, () => syllables[below(syllables.length)])
-      .join("")
-      .replace(/^./, (first) => first.toUpperCase());
-  const time = (from: number) => new Date(Date.UTC(from, 0) + below(1e11)).toISOString();
-  for (let id = 1; id <= count; id++) {
-    const tags = [];
-    for (let k = 1; k <= tagCount; k++) if (fraction() < Math.min(0.5, 1.5 / k)) tags.push(k);
-    const email = `u${below(1e6)}.${id}@example.com`;
-    const cells = [email, word(2), word(3), `${word(3)} Ltd`, `555-${below(1e7)}`];
-    yield { id, tags, fields: [...cells, time(2016), time(2020)].join(",") };
-  }
-}
-
-/** Writes the file to import, and the same rows as COPY takes them. Returns the taggings. */
-async function writeFiles(folder: string, count: number): Promise<number> {
-  const files = ["import", "customers", "customer_tags"].map((name) =>
-    createWriteStream(join(folder, `${name}.csv`), { highWaterMark: 1 << 20 }),
-  );
-  files[0]?.write(`${columns},tags\n`);
-  let taggings = 0;
-  for (const { id, tags, fields } of customers(count)) {
-    taggings += tags.length;
-    const lines = [
-      `${fields},"${tags.map((k) => `t${k}`).join(",")}"\n`,
-      `${id},${fields}\n`,
-      tags.map((k) => `${id},${k}\n`).join(""),
-    ];
-    for (const [at, file] of files.entries()) if (!file.write(lines[at])) await once(file, "drain");
-  }
-  await Promise.all(files.map((file) => once(file.end(), "close")));
-  return taggings;
-}
-
-async function timeCopy(client: pg.Client, folder: string): Promise<number> {
-  await client.query(`ALTER TABLE customers DISABLE TRIGGER USER;
-    ALTER TABLE customer_tags DISABLE TRIGGER USER;
-    INSERT INTO tags (name) SELECT 't' || k FROM generate_series(1, ${tagCount}) k`);
-  const copy = (table: string, list: string) =>
-    pipeline(
-      createReadStream(join(folder, `${table}.csv`)),
-      client.query(copyFrom(`COPY ${table} (${list}) FROM STDIN (FORMAT csv)`)),
-    );
-  const start = performance.now();
-  await copy("customers", `id,${columns}`);
-  await copy("customer_tags", "customer_id,tag_id");
-  return (performance.now() - start) / 1000;
-}
-
-const reportMemory = `import { writeSync } from "node:fs";
-  import { isMainThread } from "node:worker_threads";
-  if (isMainThread) process.on("exit", () => writeSync(3, String(process.resourceUsage().maxRSS)));`;
+const { values, positionals } = parseArgs({
+  options: { "no-baseline": { type: "boolean" }, again: { type: "boolean" } },
+  allowPositionals: true,
+});
+const count = readSize(positionals[0]);
+const folder = await mkdtemp(join(tmpdir(), "tagsieve-bench-"));
+const row = table(`${count.toLocaleString("en")} customers`, ["step", "seconds", "peak Node MB"]);
+let peakMegabytes = 0;
 
 /** Runs the command, and prints its time and peak resident memory. */
 async function run(title: string, url: string, args: string[]) {
-  const start = performance.now();
-  const main = fileURLToPath(new URL("../src/cli/main.ts", import.meta.url));
-  const preload = `--import=data:text/javascript,${encodeURIComponent(reportMemory)}`;
-  const child = spawn(process.execPath, [...process.execArgv, preload, main, ...args], {
-    env: { ...process.env, DATABASE_URL: url },
-    stdio: ["ignore", "pipe", "inherit", "pipe"],
-  });
-  const kilobytes = text(child.stdio[3] as Readable);
-  const exited = once(child, "close");
+  const command = spawnCommand(url, args);
   let [lines, head] = [0, ""];
-  for await (const chunk of child.stdout as AsyncIterable<Buffer>) {
+  for await (const chunk of command.stdout as AsyncIterable<Buffer>) {
     head ||= chunk.toString();
     for (let at = chunk.indexOf(10); at >= 0; at = chunk.indexOf(10, at + 1)) lines++;
   }
-  assert.deepEqual(await exited, [0, null], `${title} failed`);
-  const seconds = (performance.now() - start) / 1000;
-  const megabytes = Number(await kilobytes) / 1024;
-  console.log(
-    `${title.padEnd(14)}${seconds.toFixed(1).padStart(7)} s${megabytes.toFixed(0).padStart(6)} MB`,
-  );
-  if (megabytes >= targets.megabytes) process.exitCode = 1;
+  const { seconds, megabytes } = await command.ended;
+  row(title, seconds, megabytes);
+  peakMegabytes = Math.max(peakMegabytes, megabytes);
   return { seconds, lines, head };
 }
 
+async function timeImport(url: string, client: pg.Client): Promise<number> {
+  const args = ["import", join(folder, "import.csv"), "--json"];
+  await writeImportFile(join(folder, "import.csv"), count);
+  const imported = await run("import", url, args);
+  const { rows } = await client.query(`SELECT (SELECT count(*)::int FROM customers) AS count,
+    (SELECT count(*) FROM customer_tags) = (SELECT sum(members) FROM tag_totals) AS whole`);
+  assert.deepEqual(rows, [{ count, whole: true }]);
+  if (values.again) {
+    assert.equal(JSON.parse((await run("import again", url, args)).head).unchanged, count);
+  }
+  assert.equal((await run("export as CSV", url, ["export"])).lines, count + 1);
+  assert.equal(
+    (await run("export as JSON Lines", url, ["export", "--format", "jsonl"])).lines,
+    count,
+  );
+  return imported.seconds;
+}
+
+/** The foreign keys stay, as they do for the import. */
+async function timeCopy(client: pg.Client): Promise<number> {
+  await writeLines(join(folder, "customers"), count, ({ id, cells, plan }) => {
+    return `${id},${cells},"{""plan"": ""${plan}""}"\n`;
+  });
+  await writeLines(join(folder, "customer_tags"), count, ({ id, tags }) =>
+    tags.map((k) => `${id},${k}\n`).join(""),
+  );
+  await client.query(`ALTER TABLE customers DISABLE TRIGGER USER;
+    ALTER TABLE customer_tags DISABLE TRIGGER USER;
+    INSERT INTO tags (name) SELECT 't' || k FROM generate_series(1, ${tagCount}) k`);
+  const copy = (name: string, list: string) =>
+    pipeline(
+      createReadStream(join(folder, name)),
+      client.query(copyFrom(`COPY ${name} (${list}) FROM STDIN (FORMAT csv)`)),
+    );
+  const ms = await timeOnce(async () => {
+    await copy("customers", `id,${columns},attributes`);
+    await copy("customer_tags", "customer_id,tag_id");
+  });
+  row("plain COPY", ms / 1000, "");
+  return ms / 1000;
+}
+
 /** Runs `work` on a server of its own, so that neither side pays for the other's writes. */
-async function onFreshDatabase<T>(
-  folder: string,
-  work: (url: string, client: pg.Client) => Promise<T>,
-) {
+async function onFreshDatabase<T>(work: (url: string, client: pg.Client) => Promise<T>) {
   const data = await mkdtemp(join(folder, "data-"));
   const { url, release } = await startEmbedded(data);
   try {
@@ -125,43 +97,16 @@ async function onFreshDatabase<T>(
   }
 }
 
-const { values, positionals } = parseArgs({
-  options: { "no-baseline": { type: "boolean" }, again: { type: "boolean" } },
-  allowPositionals: true,
-});
-const count = Number(positionals[0]?.replace(/[,_]/g, "") ?? 500_000);
-assert(Number.isInteger(count) && count > 0, "The size is a number of customers.");
-
-const folder = await mkdtemp(join(tmpdir(), "tagsieve-bench-"));
 try {
   // Under root, PostgreSQL runs as another user, who must be able to pass.
   await chmod(folder, 0o711);
-  const taggings = await writeFiles(folder, count);
-  console.log(`${count.toLocaleString("en")} customers, ${taggings.toLocaleString("en")} taggings`);
-  const seconds = await onFreshDatabase(folder, async (url, client) => {
-    const args = ["import", join(folder, "import.csv"), "--json"];
-    const imported = await run("import", url, args);
-    const { rows } = await client.query(`SELECT (SELECT count(*)::int FROM customers) AS count,
-      (SELECT count(*)::int FROM customer_tags) AS taggings,
-      (SELECT sum(members)::int FROM tag_bitmaps WHERE set_id >= 0) AS bits`);
-    assert.deepEqual(rows, [{ count, taggings, bits: taggings }]);
-    if (values.again) {
-      assert.equal(JSON.parse((await run("import again", url, args)).head).unchanged, count);
-    }
-    assert.equal((await run("export csv", url, ["export"])).lines, count + 1);
-    assert.equal((await run("export jsonl", url, ["export", "--format", "jsonl"])).lines, count);
-    return imported.seconds;
-  });
-  if (!values["no-baseline"]) {
-    const baseline = await onFreshDatabase(folder, (_, client) => timeCopy(client, folder));
-    const ratio = seconds / baseline;
-    console.log(`${"plain COPY".padEnd(14)}${baseline.toFixed(1).padStart(7)} s`);
-    console.log(`Import takes ${ratio.toFixed(2)} times as long as COPY.`);
-    if (ratio > targets.ratio) process.exitCode = 1;
-  }
-  console.log(
-    `Targets (at most ${targets.ratio} times COPY, under ${targets.megabytes} MB): ${process.exitCode ? "missed" : "met"}.`,
-  );
+  const ours = await onFreshDatabase(timeImport);
+  const theirs = values["no-baseline"]
+    ? null
+    : await onFreshDatabase((_, client) => timeCopy(client));
+  console.log();
+  if (theirs) target("import, in times the plain COPY", ours / theirs, { atMost: 3 });
+  target("peak Node memory, MB", peakMegabytes, { atMost: 400 });
 } finally {
   await rm(folder, { recursive: true, force: true });
 }

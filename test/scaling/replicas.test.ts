@@ -1,41 +1,22 @@
-import { chmod, cp, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { connect } from "../../src/db/client.ts";
-import { startEmbedded } from "../../src/db/embedded/index.ts";
-import { migrate } from "../../src/db/migrate.ts";
 import { clientOf, serveApi } from "../support/api.ts";
 import { startServer } from "../support/command.ts";
 import { addCustomer } from "../support/customers.ts";
 import { createDatabase, runSql } from "../support/database.ts";
+import { startReplicated } from "../support/replica.ts";
 
 const patiently = { timeout: 60_000, interval: 20 };
-let root;
+let close;
 let primary;
 let replicas;
 let servers;
 let written = 0;
 
-/** Two real streaming replicas, each begun as a copy of the stopped primary, and two `serve`s. */
 beforeAll(async () => {
-  // Under root, the replicas run as another user, who has to reach the primary's socket.
-  root = await mkdtemp("/tmp/tagsieve-replicas-");
-  await chmod(root, 0o711);
-  const folders = ["a", "b"].map((name) => join(root, name));
-  const first = await startEmbedded(join(root, "p"));
-  await migrate(first.url);
-  await first.release();
-  for (const folder of folders) await cp(join(root, "p"), folder, { recursive: true });
-
-  primary = await startEmbedded(join(root, "p"));
-  const source = `host=${decodeURIComponent(new URL(primary.url).hostname)} user=tagsieve`;
-  replicas = [];
-  for (const folder of folders) {
-    const data = join(folder, "postgres", "data");
-    await writeFile(join(data, "standby.signal"), "");
-    await writeFile(join(data, "postgresql.auto.conf"), `primary_conninfo = '${source}'\n`);
-    replicas.push({ ...(await startEmbedded(folder)), data });
-  }
+  ({ primary, replicas, close } = await startReplicated(2));
   const env = {
     DATABASE_URL: primary.url,
     DATABASE_REPLICA_URLS: replicas.map(({ url }) => url).join(),
@@ -45,8 +26,7 @@ beforeAll(async () => {
 
 afterAll(async () => {
   await Promise.all(servers.map((server) => server.stop()));
-  for (const { release } of [...replicas, primary]) await release();
-  await rm(root, { recursive: true });
+  await close();
 });
 
 const client = (n) => clientOf(() => servers[n].url.replace("/graphql", ""));

@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { startEmbedded } from "../../src/db/embedded/index.ts";
 import { runSql } from "../support/database.ts";
-import { startReplicaPair } from "../support/replica.ts";
 import { closedFolder, embed, isRunning, postgresPid, until } from "./places.ts";
 
 const notes = async (url) => (await runSql(url, "TABLE notes")).map((row) => row.note);
@@ -123,13 +122,4 @@ test("another major version's folder is refused and left as it was", async () =>
   const before = fs.readdirSync(data);
   await expect(startEmbedded(folder)).rejects.toThrow(/PostgreSQL 17.*"backup".*"restore"/);
   expect(fs.readdirSync(data)).toEqual(before);
-});
-
-test("a copy can follow the original as a streaming replica", async () => {
-  const { primary, replica, close } = await startReplicaPair();
-  onTestFinished(close);
-  await runSql(primary.url, "CREATE TABLE notes AS SELECT 'streamed' AS note");
-  expect(await until(() => notes(replica.url).catch(() => false))).toEqual(["streamed"]);
-  await replica.release();
-  expect(isRunning(replica.folder)).toBe(false);
 });

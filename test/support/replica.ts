@@ -1,31 +1,33 @@
 import { chmod, cp, mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startEmbedded } from "../../src/db/embedded/index.ts";
 
 /**
- * An embedded primary, not yet migrated, and a streaming replica of it. Each has `url`, `folder`
- * and `release`; `close` stops and removes both.
+ * An embedded primary, not yet migrated, and streaming replicas of it, each begun as a copy of the
+ * stopped primary. Each has `url`, and a replica its `data` folder; `close` stops and removes all.
  */
-export async function startReplicaPair() {
-  const root = await mkdtemp(join(tmpdir(), "tagsieve-"));
-  const [primaryFolder, replicaFolder] = [join(root, "primary"), join(root, "replica")];
-  await (await startEmbedded(primaryFolder)).release();
-  // The replica's user has to reach the primary's socket by its path.
-  for (const folder of [root, primaryFolder]) await chmod(folder, 0o711);
-  await cp(primaryFolder, replicaFolder, { recursive: true });
+export async function startReplicated(count) {
+  // Under root the replicas run as another user, who has to reach the primary's socket by its path.
+  const root = await mkdtemp("/tmp/tagsieve-");
+  const source = join(root, "primary");
+  const folders = Array.from({ length: count }, (_, n) => join(root, `replica-${n}`));
+  await (await startEmbedded(source)).release();
+  for (const folder of [root, source]) await chmod(folder, 0o711);
+  for (const folder of folders) await cp(source, folder, { recursive: true });
 
-  const primary = await startEmbedded(primaryFolder);
-  const data = join(replicaFolder, "postgres/data");
-  await writeFile(join(data, "standby.signal"), "");
-  await writeFile(join(data, "postgresql.auto.conf"), `primary_conninfo = '${primary.url}'\n`);
-  const replica = await startEmbedded(replicaFolder);
+  const primary = await startEmbedded(source);
+  const replicas = [];
+  for (const folder of folders) {
+    const data = join(folder, "postgres/data");
+    await writeFile(join(data, "standby.signal"), "");
+    await writeFile(join(data, "postgresql.auto.conf"), `primary_conninfo = '${primary.url}'\n`);
+    replicas.push({ ...(await startEmbedded(folder)), data });
+  }
   return {
-    primary: { ...primary, folder: primaryFolder },
-    replica: { ...replica, folder: replicaFolder },
+    primary,
+    replicas,
     async close() {
-      await replica.release();
-      await primary.release();
+      for (const { release } of [...replicas, primary]) await release();
       await rm(root, { recursive: true });
     },
   };
