@@ -8,7 +8,6 @@ import { checkCanListen, type ListenOptions, listen, resolveHost } from "../serv
 import { createLog, type Log } from "../server/log.ts";
 import { type Place, withDatabase } from "./database.ts";
 import { type ServeSettings, serveSettings } from "./settings.ts";
-import { checkWorkerSettings, startWorkersFromEnvironment } from "./worker.ts";
 
 interface Flags {
   demo?: boolean;
@@ -24,7 +23,6 @@ export const serveCommand = () =>
     .option("--no-worker", "leave jobs and webhooks to `tagsieve worker`")
     .action(async (flags: Flags, command: Command) => {
       const settings = serveSettings(command);
-      checkWorkerSettings(command);
       const where = { address: await resolveHost(settings.host), port: settings.port };
       await checkCanListen(where);
       await withDatabase(
@@ -43,13 +41,14 @@ export const serveCommand = () =>
 async function serve(db: Database, where: ListenOptions, settings: ServeSettings, flags: Flags) {
   // Loaded only now, so that the other commands start without Yoga and the schema.
   const { createApp } = await import("../server/app.ts");
+  const { startWorkers } = await import("../jobs/workers.ts");
   const { collectDefaultMetrics } = await import("prom-client");
   const log = createLog(settings.logLevel);
   const app = createApp({ db, log, ...settings.app });
   collectDefaultMetrics({ register: app.registry });
 
   const listener = await listen(app, where);
-  const workers = flags.worker ? await startWorkersFromEnvironment(db, log) : undefined;
+  const workers = flags.worker ? await startWorkers({ db, log, ...settings.workers }) : undefined;
   const signalled = untilSignal(log, settings.shutdownSeconds);
   console.log(`tagsieve is ready at ${listener.origin}/graphql`);
   if (process.stderr.isTTY) console.error(`The console is at ${listener.origin}/`);

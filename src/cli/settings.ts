@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { z } from "zod";
 import { Refusal } from "../errors.ts";
+import { workerRules } from "../jobs/settings.ts";
 import { checkSetting, rules, wholeNumber } from "../server/settings.ts";
 
 const hostError = "a host name or an IP address";
@@ -10,7 +11,7 @@ const hostRule = z
   .default("127.0.0.1");
 const portRule = wholeNumber(0, 65_535).default(4_000);
 
-/** What `serve` reads from its flags and the environment. A bad value is wrong usage. */
+/** What `serve` and `worker` read from their flags and the environment. A bad value is wrong usage. */
 export function serveSettings(command: Command) {
   const flags = command.opts<{ port?: string; host?: string }>();
   const flagOrVariable = (flag: "port" | "host", name: string) =>
@@ -31,6 +32,16 @@ export function serveSettings(command: Command) {
     database: {
       poolSize: number(variable("TAGSIEVE_POOL_SIZE"), rules.poolSize),
       replicaUrls: list(variable("DATABASE_REPLICA_URLS"), rules.replicaUrls),
+    },
+    workers: {
+      webhookAllowHosts: list(
+        variable("TAGSIEVE_WEBHOOK_ALLOW_HOSTS"),
+        workerRules.webhookAllowHosts,
+      ),
+      eventRetentionDays: number(
+        variable("TAGSIEVE_EVENT_RETENTION_DAYS"),
+        workerRules.eventRetentionDays,
+      ),
     },
   }));
 }
@@ -62,7 +73,7 @@ function word<T>({ name, text }: Given, rule: z.ZodType<T>): T {
 }
 
 function number<T>({ name, text }: Given, rule: z.ZodType<T>): T {
-  return checkSetting(name, rule, /^\d+$/.test(text ?? "") ? Number(text) : text);
+  return checkSetting(name, rule, /^\d*\.?\d+$/.test(text ?? "") ? Number(text) : text);
 }
 
 function list<T>({ name, text }: Given, rule: z.ZodType<T>): T {

@@ -62,7 +62,7 @@ export async function connect(url: string): Promise<pg.Client> {
   }
 }
 
-function connectionConfig(url: string): pg.ClientConfig {
+export function connectionConfig(url: string): pg.ClientConfig {
   return {
     connectionString: url,
     application_name: "tagsieve",

@@ -17,6 +17,8 @@ export const lockSpaces = {
   bulk: 74_671,
   tagName: 74_672,
   import: 74_673,
+  queueSchema: 74_682,
+  webhooks: 74_683,
 } as const;
 
 /** Takes `lockBulk` on a connection that is not Prisma's. */

@@ -1,5 +1,7 @@
 import pg from "pg";
+import { connectionConfig } from "../db/client.ts";
 import type { Database } from "../db/database.ts";
+import { lockSpaces } from "../db/locks.ts";
 import { type Queryable, raw, type Sql, sql } from "../db/sql.ts";
 
 // graphile-worker decides which job runs when, and where. Its rows hold only the id of a row in
@@ -15,13 +17,7 @@ const queue = raw(queueSchema);
 
 /** For the library, which listens on one connection and works on the other. */
 export function createQueuePool(url: string): pg.Pool {
-  const pool = new pg.Pool({
-    connectionString: url,
-    application_name: "tagsieve",
-    max: 2,
-    connectionTimeoutMillis: 10_000,
-    keepAlive: true,
-  });
+  const pool = new pg.Pool({ ...connectionConfig(url), max: 2 });
   // A lost connection also fails its next query, where it is handled.
   const ignore = () => {};
   return pool.on("error", ignore).on("connect", (client) => client.on("error", ignore));
@@ -48,7 +44,7 @@ async function install(url: string): Promise<void> {
   try {
     // One process at a time: the library's own guard gives up after two clashes.
     guard = await pgPool.connect();
-    await guard.query("BEGIN; SELECT pg_advisory_xact_lock(74682, 0)");
+    await guard.query(`BEGIN; SELECT pg_advisory_xact_lock(${lockSpaces.queueSchema}, 0)`);
     await runMigrations({ pgPool, schema: queueSchema, logger: new Logger(() => () => {}) });
     await guard.query("COMMIT");
   } finally {

@@ -7,6 +7,8 @@ export interface Connection<Node> {
   edges(): Promise<Edge<Node>[]>;
   hasNextPage(): Promise<boolean>;
   hasPreviousPage(): Promise<boolean>;
+  /** Where to go on from, if that is not simply the last edge. */
+  endCursor?: string | null;
 }
 
 export function connectionOf<Node>(stretch: () => Promise<Stretch<Node>>): Connection<Node> {
@@ -35,8 +37,8 @@ const PageInfo = builder.objectRef<Connection<unknown>>("PageInfo").implement({
     }),
     endCursor: t.string({
       nullable: true,
-      description: "The last edge's cursor. Null if the page is empty.",
-      resolve: async (page) => (await page.edges()).at(-1)?.cursor,
+      description: "The cursor to go on from. Null if the page is empty, except in the change log.",
+      resolve: async (page) => page.endCursor ?? (await page.edges()).at(-1)?.cursor,
     }),
   }),
 });

@@ -72,8 +72,9 @@ function leading({ order, after }: Run, reach: Sql): Sql {
 
   if (firstSlice !== undefined) {
     const beyond = sql`(SELECT ${after?.key ?? null}::text::timestamptz)`;
-    return sql`(SELECT chunk, leading_bits(chunk, bits, ${raw(`${firstSlice}, ${descending}`)},
-      ${beyond}, ${reach}) AS bits FROM matches) narrowed`;
+    return sql`(SELECT chunk, CASE WHEN members <= ${reach} THEN bits ELSE leading_bits(
+      chunk, bits, ${raw(`${firstSlice}, ${descending}`)}, ${beyond}, ${reach}) END AS bits
+      FROM matches OFFSET 0) narrowed`;
   }
   if (order.field !== "ID") return sql`matches`;
 

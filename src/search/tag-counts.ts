@@ -92,8 +92,10 @@ function countsOfCommonest(criteria: Criteria, size: number): Sql {
       UNION ALL
       SELECT tag_id, ${overlap(sql`tag_id`)} FROM rivals WHERE (SELECT by_bitmaps FROM method)
       UNION ALL
-      SELECT tag_id, count(*) FROM customer_tags
-      WHERE NOT (SELECT by_bitmaps FROM method) AND customer_id = ANY (ARRAY(${idsIn(sql`matches`)}))
-      GROUP BY tag_id HAVING min(tag_id) NOT IN (SELECT tag_id FROM led))
+      SELECT * FROM (
+        SELECT tag_id, count(*) FROM customer_tags
+        WHERE NOT (SELECT by_bitmaps FROM method) AND customer_id = ANY (ARRAY(${idsIn(sql`matches`)}))
+        GROUP BY tag_id OFFSET 0) by_row
+      WHERE tag_id NOT IN (SELECT tag_id FROM led))
     SELECT * FROM counted WHERE count > 0`;
 }

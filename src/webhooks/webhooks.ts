@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { Writer } from "../db/database.ts";
+import { lockSpaces } from "../db/locks.ts";
 import { type Queryable, sql } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
 import { settleLog } from "../events/read.ts";
@@ -36,7 +37,7 @@ export async function createWebhook(
   const head = await settleLog(db);
   const [webhook] = await db.write(async (tx) => {
     // Keeps the count true until the commit, and lets deliveries go on.
-    await tx.$executeRaw`SELECT pg_advisory_xact_lock(74683, 0)`;
+    await tx.$executeRaw`SELECT pg_advisory_xact_lock(${lockSpaces.webhooks}::int, 0)`;
     return tx.$queryRaw<Webhook[]>`/* create webhook */
       INSERT INTO webhooks (url, types, secret, queued_through)
       SELECT ${url}::text, ${types}::text[], ${secret}::text, ${head}::bigint

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { join } from "node:path";
-import { beforeAll, expect, onTestFinished, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 import { startEmbedded } from "../../src/db/embedded/index.ts";
 import { runSql } from "../support/database.ts";
 import { closedFolder, embed, isRunning, postgresPid, until } from "./places.ts";

@@ -56,9 +56,6 @@ DECLARE
   early varbit;
   slices varbit[];
 BEGIN
-  IF bit_count(matches) <= wanted THEN
-    RETURN matches;
-  END IF;
   kept := coalesce(matches & read_bitmap(-4, in_chunk), no_bits());
   undecided := matches # kept;
   slices := ARRAY(SELECT bits FROM time_bitmaps

@@ -224,21 +224,21 @@ export type Event = {
   type: Scalars['String']['output'];
 };
 
-/** A page of the change log. */
+/** A page of the change log. An empty page has an `endCursor` too: poll with it. */
 export type EventConnection = {
   __typename?: 'EventConnection';
   /** The page, with cursors. */
   edges: Array<EventEdge>;
   /** The page. */
   nodes: Array<Event>;
-  /** Where the page lies in the log. An empty page has an `endCursor` too: poll with it. */
+  /** Where the page lies in the list. */
   pageInfo: PageInfo;
 };
 
-/** One Event and its place in the log. */
+/** One Event and its place in the list. */
 export type EventEdge = {
   __typename?: 'EventEdge';
-  /** Continues the query or the subscription from this place. */
+  /** Continues the list from this place. */
   cursor: Scalars['String']['output'];
   /** The Event. */
   node: Event;
@@ -440,7 +440,7 @@ export type Page = {
 /** Where a page lies in its list. */
 export type PageInfo = {
   __typename?: 'PageInfo';
-  /** The last edge's cursor. Null if the page is empty. */
+  /** The cursor to go on from. Null if the page is empty, except in the change log. */
   endCursor?: Maybe<Scalars['String']['output']>;
   /** Whether anything follows this page. */
   hasNextPage: Scalars['Boolean']['output'];
