@@ -3,12 +3,12 @@ export interface Timed<Answer> {
   answer: Answer;
 }
 
-/** The median of up to 200 runs in about two seconds, and of at least three, after one to warm up. */
+/** The lower median of up to 200 runs in about two seconds, and of at least two, after a warm-up. */
 export async function measure<Answer>(run: () => Promise<Answer>): Promise<Timed<Answer>> {
   const answer = await run();
   const times: number[] = [];
   const deadline = performance.now() + 2_000;
-  while (times.length < 3 || (times.length < 200 && performance.now() < deadline)) {
+  while (times.length < 2 || (times.length < 200 && performance.now() < deadline)) {
     times.push(await timeOnce(run));
   }
   return { ms: percentile(times, 0.5), answer };
@@ -21,7 +21,7 @@ export async function timeOnce(run: () => Promise<unknown>): Promise<number> {
 }
 
 export function percentile(values: number[], share: number): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length * share)] ?? Number.NaN;
+  return values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1] ?? Number.NaN;
 }
 
 export function geometricMean(values: number[]): number {

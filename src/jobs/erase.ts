@@ -1,7 +1,8 @@
+import { lockJobInputs } from "../db/job-names.ts";
 import { type Queryable, sql } from "../db/sql.ts";
 import { findStrays, keyOf, quotesIn, withoutQuotes } from "../events/quotes.ts";
 import type { Subject } from "../events/subject.ts";
-import { lockJobInputs, type StoredInput } from "./input.ts";
+import type { StoredInput } from "./input.ts";
 import { endJob } from "./job.ts";
 
 /**

@@ -1,6 +1,4 @@
 import type { Queryable } from "../db/sql.ts";
-import { Refusal } from "../errors.ts";
-import { encodeId } from "../ids.ts";
 import type { DateRange } from "../search/conditions.ts";
 import { printExpression } from "../search/expression/print.ts";
 import { type Filter, type Named, replaceNamed } from "../search/filter.ts";
@@ -81,25 +79,4 @@ function dates(range: DateRange | null | undefined): DateRange | null | undefine
       until: range.until && new Date(range.until),
     }
   );
-}
-
-/** Keeps new jobs from being queued until the commit, so that none misses what the caller does. */
-export async function lockJobInputs(tx: Queryable): Promise<void> {
-  await tx.$executeRaw`SELECT lock_job_inputs(true)`;
-}
-
-/** Refuses the deletion of a tag or a segment that an unfinished job names. */
-export async function refuseIfJobNames(tx: Queryable, { kind, ref }: Named): Promise<void> {
-  await lockJobInputs(tx);
-  const [job] = await tx.$queryRaw<{ id: number }[]>`/* job that names it */
-    SELECT job_id AS id FROM job_names
-    WHERE kind = ${kind} AND name_key(name) = name_key(${ref}::text) LIMIT 1`;
-  if (!job) return;
-  const message = `The waiting job ${encodeId("Job", job.id)} names this ${kind}.`;
-  throw new Refusal("IN_USE", message, ["name"]);
-}
-
-/** Points unfinished jobs at the tag that others were merged into. A trigger does so for a rename. */
-export async function pointJobsAt(tx: Queryable, former: string[], present: string): Promise<void> {
-  await tx.$executeRaw`SELECT point_jobs_at_tag(${former}::text[], ${present}::text)`;
 }

@@ -1,7 +1,7 @@
 import type { Writer } from "../db/database.ts";
+import { refuseIfJobNames } from "../db/job-names.ts";
 import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
-import { refuseIfJobNames } from "../jobs/input.ts";
 import { quote } from "../text.ts";
 import { findSegment, type Segment, segmentRecord } from "./find.ts";
 

@@ -1,8 +1,8 @@
 import type { Writer } from "../db/database.ts";
+import { refuseIfJobNames } from "../db/job-names.ts";
 import type { Tag } from "../db/tag-row.ts";
 import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
-import { refuseIfJobNames } from "../jobs/input.ts";
 import { quote } from "../text.ts";
 import { claimTag, tagRecord } from "./claim.ts";
 

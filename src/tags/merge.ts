@@ -1,8 +1,8 @@
 import type { Writer } from "../db/database.ts";
+import { pointJobsAt } from "../db/job-names.ts";
 import type { Tag } from "../db/tag-row.ts";
 import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
-import { pointJobsAt } from "../jobs/input.ts";
 import { followMerge } from "../segments/store.ts";
 import { validName } from "../text.ts";
 import { claimTags, tagRecord } from "./claim.ts";
