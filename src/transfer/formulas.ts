@@ -6,10 +6,10 @@ const formula = `'*[ "]*[=+\\-@＝＋－＠]`;
 const needsGuard = new RegExp(`(^|[;\\t\\r\\n])(?=${formula})`, "g");
 const hasGuard = new RegExp(`(^|[;\\t\\r\\n])'(?=${formula})`, "g");
 
-/** Excel drops leading zeros, and rounds long numbers when it saves. */
-const fragileNumber = /^(0\d+|\d{12,}|'+\d[\d ()./-]*)$/;
+/** Excel drops leading zeros, rounds long numbers when it saves, and reads `12e3` as 12,000. */
+const fragileNumber = /^(0\d+|\d{12,}|'+\d[\d ()./-]*|'*\d+([.,]\d+)?e[+-]?\d+)$/i;
 /** Shopify guards every id, phone and postcode. */
-const guardedNumber = /^'+\d[\d ()./-]*$/;
+const guardedNumber = /^'+(\d[\d ()./-]*|\d+([.,]\d+)?e[+-]?\d+)$/i;
 
 /** Text for a CSV cell, such that a spreadsheet neither runs nor rounds it. */
 export function guard(text: string): string {

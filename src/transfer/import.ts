@@ -4,6 +4,7 @@ import { withConnection } from "./connection.ts";
 import type { Input } from "./files/input.ts";
 import { openTable } from "./files/open.ts";
 import { type Applied, applyRows } from "./load/apply.ts";
+import { doubtfulMerges } from "./load/doubtful-merges.ts";
 import { matchRows } from "./load/match.ts";
 import { firstRejections, type Rejections } from "./load/rejections.ts";
 import { stageRows } from "./load/stage.ts";
@@ -53,6 +54,7 @@ export async function importCustomers(
       onProgress?.({ step: "Matching", done: 0, total: rows, unit: "customers" });
       if (!dryRun) await client.query(oneImportAtATime);
       const total = await matchRows(client, { exported: layout.exported, rejections });
+      table.warnings.push(...(await doubtfulMerges(client)));
       if (rejections.count > 0 && !skipInvalid) return { rows, applied: undefined };
 
       const step = dryRun ? "Comparing" : "Writing";

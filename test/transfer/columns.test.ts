@@ -93,6 +93,9 @@ test("a lone name is split", async () => {
     "Ana de la Cruz": ["Ana", "de la Cruz"],
     "Reed, Ben": ["Ben", "Reed"],
     "Tom Bell, Jr.": ["Tom", "Bell, Jr."],
+    "Acme, Inc.": ["Acme, Inc.", null],
+    "Bell GmbH": ["Bell GmbH", null],
+    "Reed, B.V.": ["B.V.", "Reed"],
     Cher: ["Cher", null],
   };
   const loaded = await load(column("Full Name", Object.keys(names)));
@@ -115,6 +118,17 @@ describe("tags", () => {
       ["c;d", "e"],
       ["f"],
     ]);
+  });
+
+  test("PostgreSQL and Python lists", async () => {
+    const cells = ['{vip,"a, \\"b\\"",NULL}', "{}", "\\N", `['uk', "it's", 'x|\\xe9']`, "[]"];
+    expect(await tagsOf(cells)).toEqual([['a, "b"', "vip"], [], [], ["it's", "uk", "x|é"], []]);
+  });
+
+  test("brackets are text in a column that is not all lists", async () => {
+    const cells = ["{draft}", "vip"];
+    expect((await post(column("tags", cells))).warnings).toEqual([expect.stringMatching(/list/)]);
+    expect(await tagsOf(cells)).toEqual([["{draft}"], ["vip"]]);
   });
 
   test("an unclear separator is asked for", async () => {
@@ -167,6 +181,13 @@ describe("dates", () => {
     [["02/02/2024"], "2024-02-02"],
   ])("the whole column settles the order: %j", async (cells, first) => {
     expect((await datesOf(cells))[0]).toBe(`${first}T00:00:00.000Z`);
+  });
+
+  test("two digits at each end of a dashed date do not say which is the year", async () => {
+    const cells = ["24-03-15", "24-04-02"];
+    expect((await post(column("created", cells))).detail).toMatch(/year.*line 2.*--date-order/);
+    expect((await datesOf(cells, "date_order=dmy"))[0]).toMatch(/^2015-03-24/);
+    expect((await datesOf(["03-04-24", "03-25-24"]))[0]).toMatch(/^2024-03-04/);
   });
 
   test("an order that the column cannot settle is asked for", async () => {

@@ -127,6 +127,36 @@ test.each(["csv", "jsonl"])("%s reads back as the same customers", async (format
   );
 });
 
+test.each(["csv", "jsonl"])(
+  "%s keeps what other files would not mean literally",
+  async (format) => {
+    const times = {
+      attributes: { Contact: "Bo" },
+      created_at: "2024-01-02",
+      updated_at: "2024-01-02",
+    };
+    await insert([
+      { ...times, external_id: "NULL", phone: "4.91555E+11", tags: ["{vip}"] },
+      { ...times, external_id: "1.23457E+11", phone: "'1E+11", tags: ["['uk']"] },
+      { ...times, external_id: "#N/A", tags: ["{a,b}"] },
+    ]);
+    const [original, file] = [await customers(), await bytesOf({ format })];
+    await empty();
+    expect(await load(file)).toEqual(original);
+  },
+);
+
+test("an export that a spreadsheet has rounded is refused", async () => {
+  await load("email,external_id,phone\na@x.io,,491555010012\nb@x.io,123456789012,");
+  const file = (await bytesOf())
+    .toString()
+    .replace("'491555010012", "4.91555E+11")
+    .replace("'123456789012", "1.23457E+11");
+  expect((await post(file)).rejected).toEqual(
+    [2, 3].map((line) => ({ line, reason: expect.stringContaining("rounded") })),
+  );
+});
+
 test("the CSV is as Excel wants it", async () => {
   await load(
     'email,name,phone,tags,created,updated,=zip,note\na@x.io,Zoë,+1 555,"-x|Fair, 2024|=y",2024-01-02,2024-01-03,01234,=1+1',

@@ -48,6 +48,15 @@ const number = (value, style = 0) => `<c s="${style}"><v>${value}</v></c>`;
 const row = (...cells) =>
   `<row>${cells.map((cell) => (cell.startsWith("<") ? cell : text(cell))).join("")}</row>`;
 
+test("an error cell is blank", async () => {
+  const error = '<c t="e"><f>NA()</f><v>#N/A</v></c>';
+  const rows = ["a@x.io", "b@x.io"].map((email) => row(error, email, error)).join("");
+  expect(await load(workbook({ List: row("External ID", "Email", "Tags") + rows }))).toMatchObject([
+    { externalId: null, tags: [] },
+    { externalId: null, tags: [] },
+  ]);
+});
+
 test("reads every kind of cell", async () => {
   const headers = [
     "Email",

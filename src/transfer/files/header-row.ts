@@ -2,7 +2,7 @@ import { Refusal } from "../../errors.ts";
 import { unstorable } from "../../text.ts";
 import type { Mapping } from "../options.ts";
 import { cleanCell, looksLikeEmail } from "../rows/cells.ts";
-import { headerKey, identifies, recognise } from "../rows/headers.ts";
+import { headerKey, identifies, looseNameRank, recognise } from "../rows/headers.ts";
 import type { OnRead } from "./input.ts";
 import { isBlank, type Table, type TextRow } from "./table.ts";
 
@@ -14,7 +14,7 @@ export interface Header {
   /** The rows above: a title, or details of the export. */
   above: TextRow[];
   sample: TextRow[];
-  /** For choosing among separators or sheets. Under 1, nothing was recognised. */
+  /** For choosing among separators or sheets. Under 1, nothing was recognised; under 2, only addresses. */
   score: number;
 }
 
@@ -79,7 +79,7 @@ function header(rows: TextRow[], at: number, found: { score: number; named: bool
 
 /** The parts of a table that follow from its header. */
 export function underHeader(
-  { row: headerRow, names, firstDataLine, above, sample }: Header,
+  { row: headerRow, names, firstDataLine, above, sample, score }: Header,
   records: (onRead?: OnRead) => AsyncIterable<TextRow[]>,
 ): Pick<Table, "headers" | "sample" | "warnings" | "rows"> {
   // A fault above a known header is in a title. Above anything else it may be in the real header.
@@ -90,6 +90,11 @@ export function underHeader(
 
   const warnings = [];
   if (!headerRow) warnings.push("The file has no header, so its columns are named by number.");
+  else if (score < 2 && !known && !names.some((name) => looseNameRank(name) >= 0)) {
+    warnings.push(
+      `Line ${headerRow.line} was taken as the header, though none of its words is a known one. If it is a customer, add a header above it.`,
+    );
+  }
   if (above.length > 0) {
     const lines = above.length === 1 ? "line" : `lines ${above[0]?.line} to`;
     warnings.push(`Skipped ${lines} ${above.at(-1)?.line}, above the table.`);

@@ -32,7 +32,8 @@ export async function openWorkbook(
   const spellNumber = await loadNumberStyles(archive, book.stylesPath, book);
   const strings = await loadSharedStrings(archive, book.stringsPath, onRead);
   const readCell: CellReader = (type, style, stored) => {
-    if (stored === "") return "";
+    // Type "e" is a formula's error, such as #N/A.
+    if (stored === "" || type === "e") return "";
     if (type === "s") return strings.at(Number(stored));
     if (type === "b") return stored === "1" ? "TRUE" : "FALSE";
     const isNumber = type === "n" && Number.isFinite(Number(stored));

@@ -3,9 +3,10 @@ import { quote } from "../../text.ts";
 import { isBlank, type Table } from "../files/table.ts";
 import type { Mapping } from "../options.ts";
 import type { ColumnReport } from "../report.ts";
-import { isObject, looksLikeEmail, parseJson } from "./cells.ts";
+import { isObject, parseJson } from "./cells.ts";
+import { refuseAddressList, settleEmail } from "./email-column.ts";
 import { exportedIdColumn } from "./exported-id.ts";
-import { headerKey, identifies, recognise } from "./headers.ts";
+import { headerKey, identifies, looseNameRank, recognise } from "./headers.ts";
 
 export interface Column {
   at: number;
@@ -43,7 +44,11 @@ export function planColumns(table: Table, mappings: readonly Mapping[]): Column[
   }
   applyMappings(columns, mappings);
   settleBareName(columns, table);
-  if (!id) settleEmail(columns, values, table.warnings);
+  if (mappings.length === 0) refuseAddressList(table);
+  if (!id) {
+    settleEmail(columns, values, table.warnings);
+    settleLooseName(columns, values);
+  }
 
   if (!columns.some(({ field }) => identifies(field))) {
     throw new Refusal(
@@ -99,34 +104,20 @@ function settleBareName(columns: Column[], { sample }: Table): void {
   if (repeats.length * 2 <= sample.length) bare.field = first ? "last_name" : "first_name";
 }
 
-/** The e-mail decides who a row is, so its column is also checked against what it holds. */
-function settleEmail(columns: Column[], values: (column: Column) => unknown[], warnings: string[]) {
-  const holdsAddresses = (column: Column) =>
-    values(column).filter(looksLikeEmail).length * 2 > values(column).length;
-  const emails = columns.filter(({ field }) => field === "email");
-  if (emails.some(holdsAddresses)) {
-    // Such as a column "Mail" of yes and no.
-    for (const column of emails) {
-      const other =
-        values(column).length > 0 && !values(column).some((cell) => /@/.test(JSON.stringify(cell)));
-      if (other && !column.mapped) column.field = "attribute";
-    }
-  }
-  if (emails.length > 0) return;
-
-  const candidates = columns.filter(
-    (column) => column.field === "attribute" && !column.mapped && holdsAddresses(column),
-  );
-  const nothingElse = !columns.some(({ field }) => identifies(field));
-  // Reading a salesperson's address as the customer's would merge all of that person's customers.
-  const isOwn = ({ name }: Column) =>
-    !/owner|manager|rep\b|agent|assistant|assigned|sales|parent|referr|\bby\b/i.test(name) &&
-    (nothingElse || /mail|correo|courriel|^Column \d+$/i.test(name));
-  const own = candidates.find(isOwn);
-  if (own) own.field = "email";
-  else if (candidates[0]) {
-    warnings.push(
-      `The column ${quote(candidates[0].name)} holds e-mail addresses but was kept as an attribute. If they are the customers' own, map it to email with --map.`,
-    );
-  }
+/** "Contact" or "Kunde" is the name, if no other column is and its values look like names. */
+function settleLooseName(columns: Column[], values: (column: Column) => unknown[]): void {
+  if (columns.some(({ field }) => ["name", "first_name", "last_name"].includes(field))) return;
+  const isName = (cell: unknown) =>
+    typeof cell === "string" &&
+    /\p{L}/u.test(cell) &&
+    !/[\d@]|^(y|n|x|yes|no|true|false|ja|nein|oui|non|s[ií])$/i.test(cell.trim()) &&
+    // A way of making contact, such as "Phone".
+    !recognise(cell);
+  const [best] = columns
+    .filter(
+      ({ field, mapped, name }) => field === "attribute" && !mapped && looseNameRank(name) >= 0,
+    )
+    .filter((column) => values(column).filter(isName).length * 3 > values(column).length * 2)
+    .sort((a, b) => looseNameRank(a.name) - looseNameRank(b.name));
+  if (best) best.field = "name";
 }

@@ -1,8 +1,8 @@
 import { Refusal } from "../../errors.ts";
 import { quote } from "../../text.ts";
-import { type DateOrder, orderEvidence } from "./dates.ts";
+import { type DateOrder, orderEvidence, yearEvidence } from "./dates.ts";
 
-type Evidence = NonNullable<ReturnType<typeof orderEvidence>>;
+type Evidence = NonNullable<ReturnType<typeof orderEvidence | typeof yearEvidence>>;
 
 /** Gathers what a column's cells say about the order of day and month: the first of each kind. */
 export function dateSurvey(column: string) {
@@ -13,6 +13,8 @@ export function dateSurvey(column: string) {
     add(text: string, line: number) {
       const evidence = orderEvidence(text);
       if (evidence) seen[evidence] ??= `${quote(text)} on line ${line}`;
+      const year = /^\d{4}/.test(text) ? undefined : yearEvidence(text);
+      if (year) seen[year] ??= `${quote(text)} on line ${line}`;
     },
   };
 }
@@ -26,6 +28,12 @@ export function settleOrder(
   { column, seen }: DateSurvey,
   all: DateSurvey[],
 ): DateOrder | undefined {
+  if (seen.yearEitherEnd && !seen.yearLast) {
+    throw new Refusal(
+      "INVALID",
+      `The year is ambiguous in the column ${quote(column)}: in dates such as ${seen.yearEitherEnd}, it can be the first two digits or the last. If it is first, write it with four digits. If it is last, use --date-order dmy or --date-order mdy.`,
+    );
+  }
   if (seen.dmy && seen.mdy) {
     throw new Refusal(
       "INVALID",

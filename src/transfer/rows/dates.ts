@@ -39,14 +39,27 @@ const weekday =
 /** What Outlook and MySQL write for no date. */
 export const isNoDate = (text: string) => /^0+[./-]0+[./-]0+( 00:00(:00)?)?$/.test(text);
 
+const withoutWeekday = (text: string) => text.replace(/^\p{L}+\.?,? /u, "");
+
 /** What one cell says about the order of day and month. Dots are written only day first. */
 export function orderEvidence(text: string): DateOrder | "either" | "dots" | undefined {
-  const [, first, mark, second] = yearLast.exec(text.replace(/^\p{L}+\.?,? /u, "")) ?? [];
+  const [, first, mark, second] = yearLast.exec(withoutWeekday(text)) ?? [];
   const [a, b] = [Number(first), Number(second)];
   if (!a || !b || a === b || Math.min(a, b) > 12 || Math.max(a, b) > 31) return undefined;
   if (a > 12) return "dmy";
   if (b > 12) return "mdy";
   return mark === "." ? "dots" : "either";
+}
+
+/** For a date with dashes that starts with two digits or one: whether those could be its year. */
+export function yearEvidence(text: string): "yearEitherEnd" | "yearLast" | undefined {
+  const [, first = "", mark, second, third] = yearLast.exec(withoutWeekday(text)) ?? [];
+  if (mark !== "-") return undefined;
+  const [month, day] = [Number(second), Number(third)];
+  const fits = first.length === 2 && month >= 1 && month <= 12 && day >= 1 && day <= 31;
+  if (fits) return "yearEitherEnd";
+  // No date at all, such as 00-00-00, is no evidence.
+  return Number(first) > 0 && month > 0 ? "yearLast" : undefined;
 }
 
 /** Milliseconds since 1970, or undefined if the text is no date. Without a zone it is UTC. */

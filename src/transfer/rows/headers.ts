@@ -81,6 +81,20 @@ export function recognise(header: string): Recognised | undefined {
   return known.get(key) ?? (/^tags?\d{1,3}$/.test(key) ? known.get("tags") : undefined);
 }
 
+/** From here on, an e-mail header is that of a second address. */
+export const secondEmailRank = recognise("email 2 value")?.rank ?? 0;
+
+// These often head a number, an address or a yes and no, so they are names only if the values agree.
+const looseNames = `contact person, contact, primary contact, main contact, point of contact,
+  ansprechpartner, ansprechpartnerin, ansprechpartner/in, kontaktperson, kontakt, interlocuteur,
+  personne de contact, persona de contacto, contacto, contactpersoon, contatto, person, customer,
+  client, kunde, kundin, cliente, klant, member, mitglied, subscriber, attendee, guest, teilnehmer`
+  .split(",")
+  .map(headerKey);
+
+/** Among the headers that may stand over a whole name, lower is preferred. -1 for any other. */
+export const looseNameRank = (header: string) => looseNames.indexOf(headerKey(header));
+
 /** Whether a value in this field is enough to make a customer. */
 export const identifies = (field: string | undefined): boolean =>
   ["email", "external_id", "first_name", "last_name", "name", "company", "phone"].includes(

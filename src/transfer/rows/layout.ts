@@ -72,6 +72,7 @@ export function describeColumns({ columns }: Layout, { format }: Table): ColumnR
 
 function describe({ at, field, rank, tagStyle, dateOrder }: SettledColumn, all: Column[]): string {
   if (tagStyle?.separator === null) return "one tag in each cell";
+  if (tagStyle?.lists) return "a list in each cell";
   if (tagStyle?.quoted) return "quoted names";
   if (tagStyle) return `separated by ${JSON.stringify(tagStyle.separator)}`;
   if (field === "id") return "tagsieve's own, not stored";

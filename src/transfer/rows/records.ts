@@ -15,7 +15,7 @@ import { isNoDate, parseDate } from "./dates.ts";
 import { exportedId } from "./exported-id.ts";
 import type { Layout, SettledColumn } from "./layout.ts";
 import { splitTags } from "./tag-cells.ts";
-import { fillName, fillText } from "./text-fields.ts";
+import { fillName, fillText, refuseRounded } from "./text-fields.ts";
 
 /** What one row says about a customer. Null is for what it leaves blank. */
 export interface CustomerRecord extends TextFields {
@@ -47,6 +47,8 @@ export function recordReader({ columns, exported }: Layout, format: Table["forma
     .sort((a, b) => turn(a) - turn(b) || a.rank - b.rank);
   const readCell = exported ? (cell: string) => unguard(cell.trim()) : cleanCell;
   const clean = format === "jsonl" ? (cell: string) => cell.trim() : readCell;
+  // Even an export of ours may have been through a spreadsheet since.
+  const mayBeRounded = !exported || format !== "jsonl";
 
   /** False if the cell is to be kept as an attribute. */
   function fill(record: CustomerRecord, column: SettledColumn, cell: unknown): boolean {
@@ -79,6 +81,7 @@ export function recordReader({ columns, exported }: Layout, format: Table["forma
     const textField = textFieldOf[field];
     if (textField) {
       if (record[textField]) return false;
+      if (mayBeRounded && (field === "external_id" || field === "phone")) refuseRounded(`${cell}`);
       if (!exported) return fillText(record, textField, text);
       record[textField] = validText(textField, text);
       return true;

@@ -1,8 +1,10 @@
 import { Refusal } from "../../errors.ts";
 import { quote } from "../../text.ts";
 import { guard } from "../formulas.ts";
-import { isObject, parseJson } from "./cells.ts";
+import { cleanCell, isObject, parseJson } from "./cells.ts";
 import { headerKey } from "./headers.ts";
+import { isPlaceholder } from "./placeholders.ts";
+import { printedList } from "./tag-lists.ts";
 
 /** How one column writes its tags. */
 export interface TagStyle {
@@ -12,6 +14,8 @@ export interface TagStyle {
   quoted?: boolean;
   /** Google: labels that start with "* " are its own. */
   google?: boolean;
+  /** Every cell is a list as PostgreSQL or Python prints it. */
+  lists?: boolean;
 }
 
 /** Rarest in names first: where two occur, the later one is part of a name. */
@@ -24,9 +28,13 @@ export function tagSurvey(column: string, headers: readonly string[]) {
   const cells = new Map(separators.map((separator) => [separator, new Set<string>()]));
   let quoted = false;
   let starred = false;
+  let list: string | undefined;
+  let onlyLists = true;
 
   function add(cell: string): void {
     if (jsonList(cell)) return;
+    if (printedList(cell)) list ??= quote(cell);
+    else onlyLists &&= cell === "" || isPlaceholder(cell);
     const bare = cell.includes('"') ? cell.replace(quotedNames, "") : cell;
     quoted ||= bare !== cell && /^[\s,]*$/.test(bare);
     starred ||= /^\* (my ?contacts|starred)$/i.test(cell);
@@ -43,6 +51,12 @@ export function tagSurvey(column: string, headers: readonly string[]) {
     const found = [...cells].filter(([, seen]) => seen.size > 0);
     const google = starred || found[0]?.[0] === ":::" || has(/^(email|phone)1value$/);
     if (given !== undefined) return { separator: given, google };
+    if (list && onlyLists) return { separator: ",", lists: true };
+    if (list) {
+      warnings.push(
+        `In the column ${quote(column)}, ${list} was not read as a list, since other cells are not lists. Its brackets became part of the tags.`,
+      );
+    }
     if (google && /^(labels|groupmembership)$/.test(headerKey(column))) {
       return { separator: ":::", google };
     }
@@ -75,10 +89,11 @@ function jsonList(cell: string): unknown[] | undefined {
 }
 
 /** The names in a cell, untrimmed and perhaps blank. */
-export function splitTags(cell: unknown, { separator, quoted, google }: TagStyle): string[] {
+export function splitTags(cell: unknown, { separator, quoted, google, lists }: TagStyle): string[] {
   if (typeof cell !== "string") return (Array.isArray(cell) ? cell : [cell]).map(listedName);
   const list = jsonList(cell);
   if (list) return list.map(listedName);
+  if (lists) return printedList(cleanCell(cell)) ?? [];
   if (separator === null || (quoted && !cell.includes('"'))) return [cell];
   const text = separator === "\n" ? cell.replaceAll("\r", "\n") : cell;
   const names = text.includes('"') ? splitQuoted(text, separator) : text.split(separator);

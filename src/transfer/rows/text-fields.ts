@@ -3,15 +3,21 @@ import { Refusal } from "../../errors.ts";
 import { quote } from "../../text.ts";
 import { readAddress } from "./cells.ts";
 import { splitName } from "./names.ts";
+import { isPlaceholder } from "./placeholders.ts";
 
-// Each function here returns whether the record now holds all that the cell said.
+/** Takes the cell as written, so that an apostrophe in front vouches for it. */
+export function refuseRounded(cell: string): void {
+  if (!/^\s*\d([.,]\d+)?E\+\d+\s*$/.test(cell)) return;
+  const message = `A spreadsheet has rounded ${quote(cell.trim())}. Format its column as text there.`;
+  throw new Refusal("INVALID", message);
+}
+
+// Each function below returns whether the record now holds all that the cell said.
 
 /** Fills a field from a cell that a person or another program wrote. */
 export function fillText(record: TextFields, field: TextField, cell: string): boolean {
-  if ((field === "externalId" || field === "phone") && /^\d[.,]\d+E\+\d+$/.test(cell)) {
-    const message = `A spreadsheet has rounded ${quote(cell)}. Format its column as text there.`;
-    throw new Refusal("INVALID", message);
-  }
+  // As an id, it would make one customer of all the rows that have none.
+  if (field === "externalId" && isPlaceholder(cell)) return true;
   const text = field === "externalId" ? cell : cell.normalize("NFC").replaceAll("\u00a0", " ");
   // Google puts all of one kind, such as two work numbers, in one cell.
   const [first = "", second] =
