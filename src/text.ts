@@ -1,10 +1,12 @@
 import { Refusal } from "./errors.ts";
 import { limits } from "./limits.ts";
 
-/** Why PostgreSQL cannot hold this text, or undefined if it can. */
+/** Why this text cannot be stored or searched for, or undefined if it can. */
 export function unstorable(text: string): string | undefined {
   if (text.includes("\0")) return "a NUL character";
   if (/\p{Surrogate}/u.test(text)) return "half of a surrogate pair, which is not Unicode text";
+  // Normalising a run of accents takes quadratic time, here and in PostgreSQL.
+  if (/\p{M}{101}/u.test(text)) return "more than 100 accents on one letter";
   return undefined;
 }
 
@@ -22,9 +24,9 @@ export function tidyName(name: string): string {
 
 /** The spelling under which a new tag or segment is stored. */
 export function validName(name: string, field?: readonly string[]): string {
-  const tidy = tidyName(name).normalize("NFC");
-  const fault = unstorable(tidy);
+  const fault = unstorable(name);
   if (fault) throw new Refusal("INVALID", `A name cannot hold ${fault}.`, field);
+  const tidy = tidyName(name).normalize("NFC");
   if (tidy === "") throw new Refusal("INVALID", "A name cannot be blank.", field);
   if (isLongerThan(tidy, limits.nameLength)) {
     throw new Refusal("INVALID", `A name has at most ${limits.nameLength} characters.`, field);

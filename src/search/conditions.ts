@@ -70,7 +70,8 @@ function within(column: string, { from, until }: DateRange): Sql[] {
 }
 
 function hasAttributes(attributes: Record<string, unknown>): Sql[] {
-  const values = Object.values(attributes);
+  // An unset variable leaves its key behind, and asks for nothing.
+  const values = Object.values(attributes).filter((value) => value !== undefined);
   if (values.length === 0) return [];
   const wanted = sql`${JSON.stringify(attributes)}::jsonb`;
   const contained = sql`c.attributes @> ${wanted}`;

@@ -18,8 +18,8 @@ export const stepsPerFetch = 16;
 /**
  * Common table expressions, to follow `withMatches`, that end in `page (id)`.
  *
- * With many matches, walk the order's index and probe the bitmap until the page is full. With few,
- * fetch them all and sort. The walk has a budget, since the matches may all lie at the far end;
+ * With many matches, walk the order's index and probe the bitmap until the page is full or the
+ * index ends. With few, fetch them all and sort. The walk has a budget, since the matches may all lie at the far end;
  * once that is spent, sorting takes over, on as few candidates as `leading` can leave it.
  * The count decides inside the statement, so the bitmaps are combined once, in one snapshot.
  */
@@ -45,6 +45,11 @@ export function pageOfMatches(run: Run): Sql {
         SELECT ${columns} FROM customers c WHERE ${between} ${orderBy(order)}
         LIMIT (SELECT budget FROM plan)) c
       WHERE ${isMatch} ${orderBy(order)} LIMIT ${reach}),
+    walk AS MATERIALIZED (
+      SELECT CASE WHEN count(*) = ${reach} THEN true ELSE (
+        SELECT id FROM customers c WHERE ${between} ${orderBy(order)}
+        OFFSET (SELECT budget FROM plan) LIMIT 1) IS NULL END AS finished
+      FROM walked),
     fetched AS MATERIALIZED (
       SELECT ${columns} FROM (
         SELECT ${columns} FROM customers WHERE id = ANY (ARRAY(${idsIn(leading(run, reach))}))
@@ -52,8 +57,8 @@ export function pageOfMatches(run: Run): Sql {
       WHERE ${between} ${orderBy(order)} LIMIT ${reach}),
     page AS MATERIALIZED (
       SELECT id FROM (
-        SELECT * FROM walked WHERE (SELECT count(*) FROM walked) = ${reach} UNION ALL
-        SELECT * FROM fetched WHERE (SELECT count(*) FROM walked) < ${reach}) c
+        SELECT * FROM walked WHERE (SELECT finished FROM walk) UNION ALL
+        SELECT * FROM fetched WHERE NOT (SELECT finished FROM walk)) c
       ${orderBy(order)} OFFSET ${opaque(run.skip)})`;
 }
 

@@ -71,7 +71,7 @@ function readCursor(order: Order, cursor: string): Position {
 /** Whether this is a timestamp as PostgreSQL prints one in UTC. */
 function isTimeKey(key: string): boolean {
   const seconds = /^(?!0000)(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d)(\.\d{1,3})?\+00$/.exec(key);
-  if (!seconds) return /^-?infinity$/.test(key);
+  if (!seconds) return false;
   const iso = `${seconds[1]}T${seconds[2]}.000Z`;
   return new Date(iso).toJSON() === iso;
 }

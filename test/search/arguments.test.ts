@@ -31,6 +31,7 @@ test.each([
   ["NUL in a tag", { filter: { none: ["a\0"] } }],
   ["NUL in a search", { search: "\0" }],
   ["NUL in an attribute's key", { where: { attributes: { "\0": 1 } } }],
+  ["an endless run of accents", { filter: { all: [`a${"\u0301\u0316".repeat(51)}`] } }],
   ["half a surrogate pair", { search: "\ud800" }],
   ["a day that does not exist", { where: { createdAt: { from: "2026-02-30" } } }],
   ["a syntax error", { filter: { expression: "a and" } }],

@@ -76,12 +76,12 @@ describe.each(seeds)("against a naive evaluation, with seed %i", (seed) => {
     ).toEqual(tagCountsOf(matchesOf(world, criteria)).slice(0, first));
   }
 
-  async function planOf(input, order) {
-    const run = { order, after: null, before: null, skip: 0, take: 4 };
+  async function planOf(input, order, after = null) {
+    const run = { order, after, before: null, skip: 0, take: 4 };
     const criteria = await resolveCriteria(api.db.primary, input);
     const [{ plan }] = await api.db.primary.$queryRaw(sql`${withMatches(criteria)},
       ${pageOfMatches(run)} SELECT CASE WHEN budget = 0 THEN 'sort'
-        WHEN (SELECT count(*) FROM walked) = 4 THEN 'walk' ELSE 'walk, then sort' END AS plan FROM plan`);
+        WHEN (SELECT finished FROM walk) THEN 'walk' ELSE 'walk, then sort' END AS plan FROM plan`);
     return plan;
   }
 
@@ -104,6 +104,8 @@ describe.each(seeds)("against a naive evaluation, with seed %i", (seed) => {
     for (const [name, field, direction, plan] of plans) {
       expect(await planOf({ filter: { all: [name] } }, { field, direction }), name).toBe(plan);
     }
+    const nearTheEnd = { key: "", id: 2 ** 31 - 3 };
+    expect(await planOf({}, { field: "ID", direction: "ASC" }, nearTheEnd)).toBe("walk");
   });
 
   test("random searches are right after random writes", async () => {

@@ -63,9 +63,13 @@ test.each([
   expect(await tagExists("oops")).toBe(false);
 });
 
-test("an unset variable is refused, not read as everyone", async () => {
-  const result = await api.call(`mutation ($tags: [String!]) {
-    tagCustomers(input: { selection: { filter: { all: $tags } }, add: ["oops"] }) { userErrors { code } } }`);
+test.each([
+  ["[String!]", "filter: { all: $unset }"],
+  ["String", "where: { attributes: { city: $unset } }"],
+  ["[ID!]", "ids: $unset"],
+])("an unset %s in %s is refused, not read as everyone", async (type, selection) => {
+  const result = await api.call(`mutation ($unset: ${type}) {
+    tagCustomers(input: { selection: { ${selection} }, add: ["oops"] }) { userErrors { code } } }`);
   expect(codesOf(result)).toEqual(["EMPTY_SELECTION"]);
 });
 

@@ -116,3 +116,14 @@ test("a write that deadlocks with plain SQL is run again", async () => {
   await rival.end();
   expect((await trashing).customer.trashedAt).not.toBeNull();
 });
+
+test("a write that a user's own trigger undoes is not counted", async () => {
+  await api.sql(`CREATE FUNCTION veto() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+      DELETE FROM customer_tags WHERE (customer_id, tag_id) = (NEW.customer_id, NEW.tag_id);
+      RETURN NULL;
+    END $$;
+    CREATE TRIGGER veto AFTER INSERT ON customer_tags FOR EACH ROW EXECUTE FUNCTION veto()`);
+  await addCustomer(api, { firstName: "Vetoed", tags: ["vetoed"] });
+  await api.sql("DROP TRIGGER veto ON customer_tags");
+  expect(await count({ all: ["vetoed"] })).toBe(0);
+});

@@ -60,7 +60,11 @@ CREATE TABLE customers (
   email_sort text COLLATE "C" NOT NULL GENERATED ALWAYS AS (sort_key(email)) STORED,
   search_text text COLLATE "C" NOT NULL GENERATED ALWAYS AS (fold_text(
     coalesce(first_name, '') || ' ' || coalesce(last_name, '') || ' ' || coalesce(email, '') || ' '
-    || coalesce(company, '') || ' ' || coalesce(phone, ''))) STORED
+    || coalesce(company, '') || ' ' || coalesce(phone, ''))) STORED,
+  -- One time that ISO 8601 cannot spell would fail every page that it is on.
+  CONSTRAINT customers_years_check CHECK (
+    least(created_at, updated_at, trashed_at) >= '0001-01-01Z'
+    AND greatest(created_at, updated_at, trashed_at) < '10000-01-01Z')
 );
 
 CREATE UNIQUE INDEX customers_email_key ON customers (email_key(email));

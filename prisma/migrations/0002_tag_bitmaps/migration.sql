@@ -191,18 +191,24 @@ BEGIN
   END IF;
 END $$;
 
+-- Triggers do not always fire in the order of the writes: one statement may delete a row and insert
+-- it again, or a user's own trigger may undo a write. So a change counts only if the table bears it out.
 -- Strict, like the two above: with no taggings to report, the arrays are null and nothing runs.
 CREATE FUNCTION note_taggings(in_chunk integer, tag_ids integer[], positions integer[], member boolean)
-RETURNS void LANGUAGE plpgsql STRICT SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+RETURNS void LANGUAGE plpgsql STRICT SET search_path FROM CURRENT
+SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
 DECLARE
-  touched integer[] := ARRAY(SELECT DISTINCT unnest(positions));
+  touched integer[];
 BEGIN
   -- Lock first: two writers that each remove one of the last two tags must not both see the other.
   PERFORM lock_chunk(in_chunk);
-  IF NOT member THEN
-    touched := ARRAY(SELECT pos FROM unnest(touched) pos WHERE NOT EXISTS (
+  SELECT array_agg(tag), array_agg(pos) INTO tag_ids, positions
+  FROM (SELECT unnest(tag_ids) AS tag, unnest(positions) AS pos) pairs
+  WHERE member = EXISTS (
+    SELECT FROM customer_tags WHERE customer_id = in_chunk * 32000 + pos AND tag_id = tag OFFSET 0);
+  touched := ARRAY(
+    SELECT pos FROM (SELECT DISTINCT unnest(positions) AS pos) customer WHERE member OR NOT EXISTS (
       SELECT FROM customer_tags WHERE customer_id = in_chunk * 32000 + pos OFFSET 0));
-  END IF;
   PERFORM write_bitmaps(
     in_chunk, tag_ids || array_fill(-3, ARRAY[cardinality(touched)]), positions || touched, member);
 END $$;

@@ -97,51 +97,50 @@ BEGIN
   RETURN kept | undecided;
 END $$;
 
-CREATE FUNCTION note_customers(in_chunk integer, positions integer[], in_trash integer[], member boolean)
-RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+-- Brings these customers' bits into line with their rows as they now are, or with their absence.
+CREATE FUNCTION note_customers(in_chunk integer, positions integer[], retimed integer[])
+RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT
+SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+DECLARE
+  everyone varbit;
+  trash varbit;
+  change record;
 BEGIN
   PERFORM lock_chunk(in_chunk);
-  PERFORM write_bitmap(in_chunk, -1, positions, member);
-  PERFORM note_trash(in_chunk, in_trash, member);
-  IF member THEN
-    PERFORM note_times(in_chunk, positions);
-  END IF;
+  -- The OR decompresses them once, where get_bit would for every customer.
+  everyone := coalesce(read_bitmap(-1, in_chunk) | no_bits(), no_bits());
+  trash := coalesce(read_bitmap(-2, in_chunk) | no_bits(), no_bits());
+  SELECT array_agg(pos) FILTER (WHERE id IS NULL AND get_bit(everyone, pos) = 1) AS gone,
+         array_agg(pos) FILTER (WHERE id IS NOT NULL AND get_bit(everyone, pos) = 0) AS arrived,
+         array_agg(pos) FILTER (WHERE trashed_at IS NULL AND get_bit(trash, pos) = 1) AS restored,
+         array_agg(pos) FILTER (WHERE trashed_at IS NOT NULL AND get_bit(trash, pos) = 0) AS trashed
+  INTO change FROM unnest(positions) pos LEFT JOIN LATERAL (
+    SELECT id, trashed_at FROM customers WHERE id = in_chunk * 32000 + pos OFFSET 0) c ON true;
+  PERFORM write_bitmap(in_chunk, -1, change.gone, false),
+          write_bitmap(in_chunk, -1, change.arrived, true),
+          note_trash(in_chunk, change.restored, false),
+          note_trash(in_chunk, change.trashed, true),
+          note_times(in_chunk, retimed);
 END $$;
 
 CREATE FUNCTION customers_written() RETURNS trigger LANGUAGE plpgsql
 SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
 BEGIN
   PERFORM note_customers(id / 32000, array_agg(id % 32000),
-                         array_agg(id % 32000) FILTER (WHERE trashed_at IS NOT NULL), TG_OP = 'INSERT')
+                         array_agg(id % 32000) FILTER (WHERE TG_OP = 'INSERT'))
   FROM written GROUP BY id / 32000 ORDER BY id / 32000;
   RETURN NULL;
 END $$;
 
 CREATE FUNCTION customers_updated() RETURNS trigger LANGUAGE plpgsql
 SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
-DECLARE
-  change record;
 BEGIN
-  FOR change IN
-    SELECT id / 32000 AS chunk,
-           array_agg(id % 32000) FILTER (WHERE n.id IS NULL) AS gone,
-           array_agg(id % 32000) FILTER (WHERE o.id IS NULL) AS arrived,
-           array_agg(id % 32000) FILTER (WHERE o.trashed_at IS NOT NULL AND n.trashed_at IS NULL) AS restored,
-           array_agg(id % 32000) FILTER (WHERE o.trashed_at IS NULL AND n.trashed_at IS NOT NULL) AS trashed,
-           array_agg(id % 32000) FILTER (WHERE n.id IS NOT NULL AND
-             (o.created_at, o.updated_at) IS DISTINCT FROM (n.created_at, n.updated_at)) AS retimed
-    FROM replaced o FULL JOIN written n USING (id)
-    WHERE (o.created_at, o.updated_at, o.trashed_at IS NULL)
-          IS DISTINCT FROM (n.created_at, n.updated_at, n.trashed_at IS NULL)
-    GROUP BY 1 ORDER BY 1
-  LOOP
-    PERFORM lock_chunk(change.chunk);
-    PERFORM write_bitmap(change.chunk, -1, change.gone, false),
-            write_bitmap(change.chunk, -1, change.arrived, true),
-            note_trash(change.chunk, change.restored, false),
-            note_trash(change.chunk, change.trashed, true),
-            note_times(change.chunk, change.retimed);
-  END LOOP;
+  PERFORM note_customers(id / 32000, array_agg(id % 32000), array_agg(id % 32000) FILTER (
+    WHERE (o.created_at, o.updated_at) IS DISTINCT FROM (n.created_at, n.updated_at)))
+  FROM replaced o FULL JOIN written n USING (id)
+  WHERE (o.created_at, o.updated_at, o.trashed_at IS NULL)
+        IS DISTINCT FROM (n.created_at, n.updated_at, n.trashed_at IS NULL)
+  GROUP BY id / 32000 ORDER BY id / 32000;
   RETURN NULL;
 END $$;
 
@@ -164,8 +163,7 @@ BEGIN
   DELETE FROM time_bitmaps;
   DELETE FROM tag_totals;
   DELETE FROM bitmap_chunks;
-  PERFORM note_customers(id / 32000, array_agg(id % 32000), NULL, true),
-          write_bitmap(id / 32000, -2, array_agg(id % 32000) FILTER (WHERE trashed_at IS NOT NULL), true)
+  PERFORM note_customers(id / 32000, array_agg(id % 32000), array_agg(id % 32000))
   FROM customers GROUP BY id / 32000 ORDER BY id / 32000;
   FOR in_chunk IN SELECT chunk FROM bitmap_chunks ORDER BY chunk LOOP
     PERFORM note_taggings(in_chunk, array_agg(tag_id), array_agg(customer_id % 32000), true)

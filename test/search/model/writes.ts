@@ -157,6 +157,14 @@ export const sqlWrites = {
     for (const { tags } of customers) tags.clear();
   },
 
+  async deleteAndInsertAgain(api, random, world) {
+    await api.sql(
+      `WITH gone AS (DELETE FROM customer_tags WHERE customer_id = ANY ($1) RETURNING *)
+       INSERT INTO customer_tags SELECT * FROM gone`,
+      [idRange(random, world).ids],
+    );
+  },
+
   async renumber(api, random, world) {
     const [target, id] = [someone(random, world), world.serial++];
     await api.sql("UPDATE customers SET id = $1 WHERE id = $2", [id, target.id]);
