@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { directions, orderFields, sortColumns } from "../../src/search/order.ts";
 import { stepsPerFetch } from "../../src/search/page-plan.ts";
 import { customerCursor } from "../../src/search/paging.ts";
-import { table, target, timeOnce } from "../support/measure.ts";
+import { table, target } from "../support/measure.ts";
 import type { Stage } from "../support/stage.ts";
-import { matchesSql, matching, sqlBaseline } from "./baselines.ts";
+import { type Matching, matchesSql, matching, sqlBaseline } from "./baselines.ts";
 import { filters, type Question, tags, timeTagsieve } from "./question.ts";
 
 const tenTag = filters["ten-tag"];
@@ -13,28 +13,46 @@ const hundred = (step: number) => {
   return tags([], numbers.slice(0, 90), numbers.slice(90));
 };
 
-/** The searches that defeat a simple plan, each beside the ten-tag filter and checked by EXISTS. */
+// The quickest ways to the right answer: the arrays, which lack only the tags that are made here.
+const byArrays: Matching = (ids) => {
+  const { from, where } = matching.gin(ids);
+  const among = `c.id IN (SELECT id FROM ${from} WHERE ${where.join(" AND ") || true})`;
+  return { from: "customers c", where: [among] };
+};
+const byJoin: Matching = ({ all }) => ({
+  from: "customers c",
+  where: [`c.id = ANY (ARRAY(SELECT customer_id FROM customer_tags WHERE tag_id = ${all}))`],
+});
+
+/** The searches that defeat a simple plan, each beside the ten-tag filter and checked by plain SQL. */
 export async function benchAwkward(stage: Stage): Promise<void> {
   const { size, sql } = stage;
-  const row = table("Awkward searches", ["case", "matches", "ms", "× ten-tag", "EXISTS, ms"]);
+  const row = table("Awkward searches", ["case", "matches", "ms", "× ten-tag"]);
   const usual = (await timeTagsieve(stage, { tags: tenTag })).ms;
   let worst = 0;
-  async function run(name: string, question: Question): Promise<void> {
+  async function run(name: string, question: Question, check: Matching = byArrays): Promise<void> {
     const { ms, answer } = await timeTagsieve(stage, question);
-    const baseline = await sqlBaseline(stage, matching.exists, question);
-    const theirs = await timeOnce(async () => assert.deepEqual(answer, await baseline(), name));
-    row(name, answer.count, ms, ms / usual, theirs);
+    assert.deepEqual(answer, await (await sqlBaseline(stage, check, question))(), name);
+    row(name, answer.count, ms, ms / usual);
     worst = Math.max(worst, ms / usual);
   }
 
   await run("ten-tag", { tags: tenTag });
   for (const percent of [1, 10]) {
     const oldest = await tagFirst(stage, (size * percent) / 100, "updated_at");
-    await run(`the oldest ${percent}%, newest first`, oldest);
+    await run(`the oldest ${percent}%, newest first`, oldest, byJoin);
   }
   const crossover = Math.sqrt((26 * size) / stepsPerFetch);
-  await run("just under the crossover", await tagFirst(stage, crossover * 0.97, "email_sort"));
-  await run("just over the crossover", await tagFirst(stage, crossover * 1.03, "email_sort"));
+  await run(
+    "just under the crossover",
+    await tagFirst(stage, crossover * 0.97, "email_sort"),
+    byJoin,
+  );
+  await run(
+    "just over the crossover",
+    await tagFirst(stage, crossover * 1.03, "email_sort"),
+    byJoin,
+  );
   await run("100 tags, t1 to t100", { tags: hundred(1) });
   await run("100 tags, t10 to t1000", { tags: hundred(10) });
   await run(

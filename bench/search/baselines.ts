@@ -5,7 +5,7 @@ import type { Answer, Question, Tags } from "./question.ts";
 // What a team would otherwise build. Each is given its tags as ids, and returns ids and no tags.
 
 /** A FROM and WHERE over rows `c`, one for each match. */
-type Matching = (tags: Tags<number>) => { from: string; where: string[] };
+export type Matching = (tags: Tags<number>) => { from: string; where: string[] };
 
 export const matching = {
   /** One join for each tag. The key of `customer_tags` keeps the rows distinct without a GROUP BY. */

@@ -3,12 +3,12 @@ export interface Timed<Answer> {
   answer: Answer;
 }
 
-/** The lower median of up to 200 runs in about two seconds, and of at least two, after a warm-up. */
+/** The lower median of the runs that start within two seconds, up to 200, after one to warm up. */
 export async function measure<Answer>(run: () => Promise<Answer>): Promise<Timed<Answer>> {
   const answer = await run();
   const times: number[] = [];
   const deadline = performance.now() + 2_000;
-  while (times.length < 2 || (times.length < 200 && performance.now() < deadline)) {
+  while (times.length < 200 && performance.now() < deadline) {
     times.push(await timeOnce(run));
   }
   return { ms: percentile(times, 0.5), answer };

@@ -27,9 +27,9 @@ export function idsIn(source: Sql): Sql {
   return sql`SELECT chunk * ${chunkSize} + unnest(bit_positions(bits)) AS id FROM ${source}`;
 }
 
-/** The ids of the tags with these names. */
+/** The ids of the tags with these names, which are hidden from the planner as `opaque` says. */
 export function tagIds(names: readonly string[]): Sql {
-  return sql`ARRAY(SELECT id FROM tags WHERE key = ANY (ARRAY(SELECT name_key(unnest(${names}::text[])))))`;
+  return sql`ARRAY(SELECT id FROM tags WHERE key = ANY (ARRAY(SELECT name_key(unnest((SELECT ${names}::text[]))))))`;
 }
 
 /**
