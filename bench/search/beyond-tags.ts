@@ -5,7 +5,7 @@ import { filters, tags, timeAgreeing, timeTagsieve } from "./question.ts";
 
 const conditions = {
   "a common word": { args: { search: "gmbh" }, where: "c.search_text LIKE '%gmbh%'" },
-  "a two-letter word": { args: { search: "zu" }, where: "c.search_text LIKE '%zu%'" },
+  "a two-letter word": { args: { search: "zu" }, where: "strpos(c.search_text, 'zu') > 0" },
   "a quarter's date range": {
     args: { where: { updatedAt: { from: "2021-01-01", until: "2021-04-01" } } },
     where: "c.updated_at >= '2021-01-01' AND c.updated_at < '2021-04-01'",

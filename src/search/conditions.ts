@@ -35,8 +35,7 @@ export function readCondition(where: WhereInput, search: string): Condition | nu
   ].flat();
   const parts = [...onFields, ...containsWords(sql`c.search_text`, search)];
   if (parts.length === 0) return null;
-  // The index on `search_text` is of trigrams.
-  return { test: join(parts, " AND "), indexed: onFields.length > 0 || /\w{3}/.test(search) };
+  return { test: join(parts, " AND "), indexed: onFields.length > 0 || hasTrigram(search) };
 }
 
 function anyOf(
@@ -87,9 +86,17 @@ export function containsWords(column: Sql, search: string): Sql[] {
   if (words.size > limits.searchWords) {
     throw new Refusal("LIMIT_EXCEEDED", `A search may have at most ${limits.searchWords} words.`);
   }
-  // Escaped after folding, which can turn a full-width ％ into a plain one.
-  return [...words].map(
-    (word) => sql`${column} LIKE '%' || replace(replace(replace(
-      fold_text(${word}::text), '!', '!!'), '%', '!%'), '_', '!_') || '%' ESCAPE '!'`,
-  );
+  return [...words].map((word) => {
+    const folded = sql`fold_text(${word}::text)`;
+    // With no trigram to look for, LIKE would read the whole index and then the whole table.
+    if (!hasTrigram(word)) return sql`strpos(${column}, ${folded}) > 0`;
+    // Escaped after folding, which can turn a full-width ％ into a plain one.
+    return sql`${column} LIKE '%' || replace(replace(replace(
+      ${folded}, '!', '!!'), '%', '!%'), '_', '!_') || '%' ESCAPE '!'`;
+  });
+}
+
+/** Letters or digits: three together, or fewer beside a mark that starts or ends their word. */
+function hasTrigram(text: string): boolean {
+  return /[\p{L}\p{N}]{2}\S|[^\p{L}\p{N}\s][\p{L}\p{N}]/u.test(text);
 }
