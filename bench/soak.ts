@@ -13,6 +13,7 @@ import { migrate } from "../src/db/migrate.ts";
 import { seedDemo } from "../src/demo/index.ts";
 import { createKey } from "../src/keys/keys.ts";
 import { soakRequests } from "./soak-requests.ts";
+import { main } from "./support/command.ts";
 
 const clients = 8;
 const customers = 20_000;
@@ -26,19 +27,15 @@ type Sample = Record<keyof typeof allowance, number>;
 const reporter = `process.on("message", () => { gc(); process.send(process.memoryUsage()); });
   process.channel.unref();`;
 
-async function main(total: number): Promise<boolean> {
+async function run(total: number): Promise<boolean> {
   const folder = await mkdtemp(join(tmpdir(), "tagsieve-soak-"));
   const { url, release } = await startEmbedded(folder);
   const db = openDatabase({ url });
   try {
     await migrate(url);
     await seedDemo(db, { count: customers });
-    const server = fork(new URL("../src/cli/main.ts", import.meta.url), ["serve", "--port", "0"], {
-      execArgv: [
-        ...process.execArgv,
-        "--expose-gc",
-        `--import=data:text/javascript,${encodeURIComponent(reporter)}`,
-      ],
+    const server = fork(main, ["serve", "--port", "0"], {
+      execArgv: ["--expose-gc", `--import=data:text/javascript,${encodeURIComponent(reporter)}`],
       env: { PATH: process.env.PATH, DATABASE_URL: url },
       stdio: ["ignore", "pipe", "pipe", "ipc"],
     });
@@ -144,7 +141,7 @@ function printRow(...cells: (string | number)[]): void {
 
 const total = Number(process.argv[2] ?? 100_000);
 if (Number.isInteger(total) && total >= rounds && process.platform === "linux") {
-  process.exitCode = (await main(total)) ? 0 : 1;
+  process.exitCode = (await run(total)) ? 0 : 1;
 } else {
   console.error(`Give the number of requests, at least ${rounds}. The soak needs Linux's /proc.`);
   process.exitCode = 2;

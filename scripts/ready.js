@@ -1,4 +1,4 @@
-// Makes a clone ready, doing only what is out of date: `node scripts/ready.js [runnable|package]`.
+// Makes a clone ready, doing only what is out of date: `node scripts/ready.js [runnable|package|bench]`.
 // It is plain JavaScript with no dependencies, because it is what installs them.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -110,7 +110,7 @@ function declareTypes() {
 
 const [goal] = process.argv.slice(2);
 checkNode();
-install({ tools: !goal });
+install({ tools: !goal || goal === "bench" });
 const models = filesIn("prisma").filter((path) => path.endsWith(".prisma"));
 makeIfStale("src/db/generated/.stamp", models, generate);
 if (goal) {

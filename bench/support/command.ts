@@ -5,17 +5,17 @@ import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 
-const main = fileURLToPath(new URL("../../src/cli/main.ts", import.meta.url));
+export const main = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
 const reportMemory = `import { writeSync } from "node:fs";
   import { isMainThread } from "node:worker_threads";
   if (isMainThread) process.on("exit", () => writeSync(3, String(process.resourceUsage().maxRSS)));`;
 
-/** Starts the real command on a database. `ended` gives its time and peak resident memory. */
+/** Starts the built command on a database. `ended` gives its time and peak resident memory. */
 export function spawnCommand(url: string, args: string[]) {
   const start = performance.now();
   const preload = `--import=data:text/javascript,${encodeURIComponent(reportMemory)}`;
-  const child = spawn(process.execPath, [...process.execArgv, preload, main, ...args], {
+  const child = spawn(process.execPath, [preload, main, ...args], {
     env: { PATH: process.env.PATH, DATABASE_URL: url },
     stdio: ["ignore", "pipe", "pipe", "pipe"],
   });

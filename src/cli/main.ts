@@ -4,6 +4,9 @@ import { Command, CommanderError } from "commander";
 import { asRefusal } from "../db/failures.ts";
 import { endWithNpm } from "./follow-npm.ts";
 
+// Otherwise graphql-js checks every value of every answer for signs of a second copy of itself.
+process.env.NODE_ENV ||= "production";
+
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
 
 const program = new Command("tagsieve")
