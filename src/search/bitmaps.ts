@@ -3,6 +3,9 @@ import { raw, type Sql, sql } from "../db/sql.ts";
 /** Customer n is bit `n % chunkSize` of chunk `n / chunkSize`. The migrations fix this. */
 export const chunkSize = raw("32000");
 
+/** An eighth of a chunk: the width of `piece_agg`. */
+export const pieceSize = raw("4000");
+
 /** At least the number of customers, usually close to it, and never zero. */
 export const population = sql`(SELECT greatest(count(*), 1) * ${chunkSize} FROM bitmap_chunks)`;
 

@@ -20,22 +20,28 @@ export interface Condition {
   test: Sql;
   /** Whether an index can find the rows that pass. */
   indexed: boolean;
+  /** The parts of `test` that bound a column, by its name. */
+  ranges: Partial<Record<string, Sql[]>>;
 }
 
 /** What `where` and `search` ask, or null if they ask for nothing. */
 export function readCondition(where: WhereInput, search: string): Condition | null {
+  const ranges = {
+    created_at: within("c.created_at", where.createdAt ?? {}),
+    updated_at: within("c.updated_at", where.updatedAt ?? {}),
+  };
   const onFields = [
     anyOf(where.email, (values) => sql`email_key(c.email) = ANY (${each("email_key", values)})`),
     anyOf(where.firstName, sameText("c.first_name", "c.first_name_sort")),
     anyOf(where.lastName, sameText("c.last_name", "c.last_name_sort")),
     anyOf(where.company, sameText("c.company", "sort_key(c.company)")),
-    within("c.created_at", where.createdAt ?? {}),
-    within("c.updated_at", where.updatedAt ?? {}),
+    ...Object.values(ranges),
     hasAttributes(where.attributes ?? {}),
   ].flat();
   const parts = [...onFields, ...containsWords(sql`c.search_text`, search)];
   if (parts.length === 0) return null;
-  return { test: join(parts, " AND "), indexed: onFields.length > 0 || hasTrigram(search) };
+  const indexed = onFields.length > 0 || hasTrigram(search);
+  return { test: join(parts, " AND "), indexed, ranges };
 }
 
 function anyOf(

@@ -1,6 +1,6 @@
 import { raw, type Sql, sql } from "../db/sql.ts";
 import { plannedEachTime } from "../db/statement-names.ts";
-import { chunkSize, idsIn, population } from "./bitmaps.ts";
+import { chunkSize, idsIn, pieceSize, population } from "./bitmaps.ts";
 import { compileFilter } from "./compile.ts";
 import type { Condition } from "./conditions.ts";
 import type { Criteria } from "./criteria.ts";
@@ -17,8 +17,8 @@ export function withMatches({ filter, trash, condition }: Criteria): Sql {
 
   // The rows that meet the condition become one more bitmap. Of the two ways to find them, `route`
   // lets exactly one run. OFFSET 0 keeps the first from using the condition's index.
-  const asBitmaps = (rows: Sql, when: Sql) => sql`
-    SELECT c.id / ${chunkSize} AS chunk, bits_agg(c.id % ${chunkSize}, 1) AS bits
+  const asPieces = (rows: Sql, when: Sql) => sql`
+    SELECT c.id / ${pieceSize} AS piece, piece_agg(c.id % ${pieceSize}, 1) AS bits
     FROM ${rows} c WHERE (SELECT ${when} FROM route) AND ${condition.test} GROUP BY 1`;
   const fetched = sql`(SELECT * FROM customers WHERE id = ANY (ARRAY(${idsIn(sql`tagged`)})) OFFSET 0)`;
 
@@ -27,7 +27,9 @@ export function withMatches({ filter, trash, condition }: Criteria): Sql {
     route AS MATERIALIZED (
       SELECT ${cheaperToFetch(condition, sql`sum(members)`)} AS by_id FROM tagged),
     meeting AS MATERIALIZED (
-      ${asBitmaps(fetched, sql`by_id`)} UNION ALL ${asBitmaps(sql`customers`, sql`NOT by_id`)}),
+      SELECT piece / 8 AS chunk, bit_or(bits::bit(${chunkSize}) >> piece % 8 * ${pieceSize}) AS bits
+      FROM (${asPieces(fetched, sql`by_id`)} UNION ALL ${asPieces(sql`customers`, sql`NOT by_id`)}) pieces
+      GROUP BY 1),
     matches AS MATERIALIZED (${counted(
       sql`SELECT chunk, tagged.bits & meeting.bits AS bits FROM tagged JOIN meeting USING (chunk)`,
     )})`;

@@ -1,6 +1,7 @@
 import type { Position } from "../cursors.ts";
 import { join, raw, type Sql, sql } from "../db/sql.ts";
 import { chunkSize, idsIn, opaque, population } from "./bitmaps.ts";
+import type { Criteria } from "./criteria.ts";
 import { comesAfter, type Order, orderBy, reversed, sortColumns, sortKeyOf } from "./order.ts";
 
 /** A run of matches in one order. */
@@ -19,14 +20,16 @@ export const stepsPerFetch = 16;
  * Common table expressions, to follow `withMatches`, that end in `page (id)`.
  *
  * With many matches, walk the order's index and probe the bitmap until the page is full or the
- * index ends. With few, fetch them all and sort. The walk has a budget, since the matches may all lie at the far end;
- * once that is spent, sorting takes over, on as few candidates as `leading` can leave it.
+ * index ends. With few, fetch them all and sort. The walk has a budget, since the matches may all lie
+ * at the far end; once that is spent, sorting takes over, on as few candidates as `leading` leaves.
  * The count decides inside the statement, so the bitmaps are combined once, in one snapshot.
  */
-export function pageOfMatches(run: Run): Sql {
+export function pageOfMatches({ condition }: Criteria, run: Run): Sql {
   const { order, after, before } = run;
   const columns = raw(sortColumns(order).join(", "));
   const bounds = [
+    // Every match is in this range already, but the walk need not start outside it.
+    ...(condition?.ranges[sortKeyOf(order).column] ?? []),
     ...(after ? [comesAfter(order, after)] : []),
     ...(before ? [comesAfter(reversed(order), before)] : []),
   ];

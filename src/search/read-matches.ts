@@ -16,7 +16,7 @@ export async function readRun(
   // The outer join leaves one row, for the count, when the page is empty.
   type Row = { total: number } & (SortedCustomer | { id: null });
   const rows = await db.$queryRaw<Row[]>`/* page of matches */
-    ${withMatches(criteria)}, ${pageOfMatches(run)}
+    ${withMatches(criteria)}, ${pageOfMatches(criteria, run)}
     SELECT counted.total, ${customerColumns}, ${positionKey(run.order)} AS "sortKey"
     FROM (SELECT ${matchCount} AS total) counted
     LEFT JOIN (SELECT * FROM customers WHERE id = ANY (ARRAY(SELECT id FROM page)) OFFSET 0) c ON true

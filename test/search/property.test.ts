@@ -80,7 +80,7 @@ describe.each(seeds)("against a naive evaluation, with seed %i", (seed) => {
     const run = { order, after, before: null, skip: 0, take: 4 };
     const criteria = await resolveCriteria(api.db.primary, input);
     const [{ plan }] = await api.db.primary.$queryRaw(sql`${withMatches(criteria)},
-      ${pageOfMatches(run)} SELECT CASE WHEN budget = 0 THEN 'sort'
+      ${pageOfMatches(criteria, run)} SELECT CASE WHEN budget = 0 THEN 'sort'
         WHEN (SELECT finished FROM walk) THEN 'walk' ELSE 'walk, then sort' END AS plan FROM plan`);
     return plan;
   }

@@ -43,11 +43,14 @@ CREATE FUNCTION no_bits() RETURNS bit LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN B'0'::bit(32000);
 
 -- bits_agg(position, 1) is the bitmap of those positions. Null positions are passed over.
-DO $$ BEGIN
-  EXECUTE format(
-    'CREATE AGGREGATE bits_agg(integer, integer) (SFUNC = pg_catalog.set_bit, STYPE = bit,
-       SSPACE = 4096, COMBINEFUNC = pg_catalog.bitor, PARALLEL = SAFE, INITCOND = %L)',
-    'x' || repeat('0', 8000));
+-- Each row copies the bitmap, so for very many rows piece_agg builds an eighth of one at a time.
+DO $$
+DECLARE
+  aggregate text := 'CREATE AGGREGATE %I(integer, integer) (SFUNC = pg_catalog.set_bit, STYPE = bit,
+    SSPACE = %s, COMBINEFUNC = pg_catalog.bitor, PARALLEL = SAFE, INITCOND = %L)';
+BEGIN
+  EXECUTE format(aggregate, 'bits_agg', 4096, 'x' || repeat('0', 32000 / 4));
+  EXECUTE format(aggregate, 'piece_agg', 512, 'x' || repeat('0', 4000 / 4));
 END $$;
 
 -- The positions of the set bits, ascending.
