@@ -10,9 +10,7 @@ import type { Criteria } from "./criteria.ts";
  * that has a match, in order. Counts, pages, facets and bulk changes all start from it.
  */
 export function withMatches({ filter, trash, condition }: Criteria): Sql {
-  const tagged = counted(
-    sql`SELECT k.chunk, ${compileFilter(filter, trash)} AS bits FROM bitmap_chunks k`,
-  );
+  const tagged = counted(compileFilter(filter, trash));
   if (condition === null) return sql`WITH matches AS MATERIALIZED (${tagged})`;
 
   // The rows that meet the condition become one more bitmap. Of the two ways to find them, `route`

@@ -1,14 +1,16 @@
 import { describe, expect, test } from "vitest";
 import { sql } from "../../src/db/sql.ts";
 import { checkBitmaps, isClean } from "../../src/search/check.ts";
+import { compileFilter, mostGroupsInOneScan } from "../../src/search/compile.ts";
 import { resolveCriteria } from "../../src/search/criteria.ts";
+import { readFilter } from "../../src/search/filter-input.ts";
 import { withMatches } from "../../src/search/matches.ts";
 import { pageOfMatches } from "../../src/search/page-plan.ts";
 import { useApi } from "../support/api.ts";
 import { Search, Segments, TagCounts, Tags } from "../support/operations.ts";
 import { keyOf, matchesOf, namesIn, sorted, tagCountsOf } from "./model/model.ts";
 import { createRandom } from "./model/random.ts";
-import { createWorld, publicId, randomCriteria } from "./model/world.ts";
+import { createWorld, publicId, randomCriteria, randomFilter } from "./model/world.ts";
 import { apiWrites, sqlWrites } from "./model/writes.ts";
 
 const seeds = process.env.SEEDS?.split(",").map(Number) ?? [1, 2];
@@ -106,6 +108,27 @@ describe.each(seeds)("against a naive evaluation, with seed %i", (seed) => {
     }
     const nearTheEnd = { key: "", id: 2 ** 31 - 3 };
     expect(await planOf({}, { field: "ID", direction: "ASC" }, nearTheEnd)).toBe("walk");
+  });
+
+  test("a filter is right whether its bitmaps are scanned or looked up", async () => {
+    const always = { or: [{ all: ["half"] }, { none: ["half"] }] };
+    const padding = Array(mostGroupsInOneScan).fill(always);
+    const isLookedUp = (filter) =>
+      compileFilter(readFilter(filter), "EXCLUDE").text.includes("bitmap_chunks");
+    const filters = [
+      { all: ["half", " HALF"] },
+      { all: ["half", "no such tag"] },
+      { all: ["half", "seldom", "late"] },
+      ...Array.from({ length: 12 }, () => randomFilter(random, world, { depth: 1 })),
+    ];
+    expect(isLookedUp(filters[0])).toBe(false);
+    for (const filter of filters) {
+      const padded = { and: [filter, ...padding] };
+      expect(isLookedUp(padded)).toBe(true);
+      const trash = random.pick(["EXCLUDE", "INCLUDE", "ONLY"]);
+      await checkPages({ filter, trash }, orders[0]);
+      await checkPages({ filter: padded, trash }, orders[0]);
+    }
   });
 
   test("random searches are right after random writes", async () => {
