@@ -1,5 +1,5 @@
 import { createClient } from "../../src/db/client.ts";
-import { geometricMean, table, target } from "../support/measure.ts";
+import { geometricMean, percentile, table, target } from "../support/measure.ts";
 import type { Stage } from "../support/stage.ts";
 import { idsOf, matching, prismaBaseline, sqlBaseline } from "./baselines.ts";
 import { filters, timeAgreeing, timeTagsieve } from "./question.ts";
@@ -16,13 +16,21 @@ export async function benchFilters(stage: Stage): Promise<FilterTimes> {
   const times: FilterTimes = new Map();
   try {
     for (const [name, tags] of Object.entries(filters)) {
-      const ours = await timeTagsieve(stage, { tags });
-      const all = [ours.ms];
-      for (const method of [matching.textbook, matching.exists, matching.gin]) {
-        all.push(await timeAgreeing(ours, await sqlBaseline(stage, method, { tags })));
+      const baselines = [
+        await sqlBaseline(stage, matching.textbook, { tags }),
+        await sqlBaseline(stage, matching.exists, { tags }),
+        await sqlBaseline(stage, matching.gin, { tags }),
+        prismaBaseline(prisma, await idsOf(stage, tags)),
+      ];
+      // A shared machine's speed drifts, so tagsieve is timed before and after each baseline.
+      const first = await timeTagsieve(stage, { tags });
+      const [ours, theirs] = [[first.ms], [] as number[]];
+      for (const baseline of baselines) {
+        theirs.push(await timeAgreeing(first, baseline));
+        ours.push((await timeTagsieve(stage, { tags })).ms);
       }
-      all.push(await timeAgreeing(ours, prismaBaseline(prisma, await idsOf(stage, tags))));
-      row(name, ours.answer.count, ...all);
+      const all = [percentile(ours, 0.5), ...theirs];
+      row(name, first.answer.count, ...all);
       times.set(name, all);
     }
   } finally {
