@@ -39,6 +39,22 @@ CREATE TABLE tag_totals (
 
 CREATE INDEX tag_totals_tag_id_idx ON tag_totals (tag_id);
 
+-- What a write to one chunk has done to a tag's totals.
+CREATE TYPE total_change AS (tag_id integer, members integer, trashed integer);
+
+-- Called with a whole statement's sums. Once for each chunk would leave as many dead rows, which
+-- nothing can clear before the commit.
+CREATE FUNCTION add_total(of_tag integer, more_members bigint, more_trashed bigint)
+RETURNS void LANGUAGE plpgsql
+SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+BEGIN
+  UPDATE tag_totals SET members = members + more_members, trashed = trashed + more_trashed
+  WHERE id = (SELECT id FROM tag_totals WHERE tag_id = of_tag LIMIT 1 FOR UPDATE SKIP LOCKED);
+  IF NOT FOUND THEN
+    INSERT INTO tag_totals (tag_id, members, trashed) VALUES (of_tag, more_members, more_trashed);
+  END IF;
+END $$;
+
 CREATE FUNCTION no_bits() RETURNS bit LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN B'0'::bit(32000);
 
@@ -136,17 +152,17 @@ BEGIN
 END $$;
 
 -- Puts each position into the set beside it, or takes it out. A null position only recounts the
--- set's trashed members. The caller holds the chunk's lock.
+-- set's trashed members. The caller holds the chunk's lock, and adds the result to the totals.
 -- The settings pin one plan of index lookups, whatever the statistics and the size of the change.
 CREATE FUNCTION write_bitmaps(in_chunk integer, sets integer[], positions integer[], member boolean)
-RETURNS void LANGUAGE plpgsql STRICT
+RETURNS SETOF total_change LANGUAGE plpgsql STRICT
 SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan SET jit = off
 SET enable_seqscan = off SET enable_hashagg = off SET enable_hashjoin = off
 SET enable_mergejoin = off SET work_mem = '32MB' AS $$
 DECLARE
   trash varbit := read_bitmap(-2, in_chunk);
 BEGIN
-  WITH changed AS MATERIALIZED (
+  RETURN QUERY WITH changed AS MATERIALIZED (
     SELECT mask.set_id, counted.members, counted.trashed,
            counted.members - coalesce(stored.members, 0) AS more_members,
            counted.trashed - coalesce(stored.trashed, 0) AS more_trashed,
@@ -175,17 +191,11 @@ BEGIN
     SELECT set_id, in_chunk, members, trashed, listed, packed, raw FROM changed WHERE members > 0
     ON CONFLICT (set_id, chunk) DO UPDATE SET members = excluded.members, trashed = excluded.trashed,
       listed = excluded.listed, packed = excluded.packed, raw = excluded.raw
-  ), claimed AS MATERIALIZED (
-    SELECT set_id, more_members, more_trashed,
-           (SELECT id FROM tag_totals WHERE tag_id = set_id LIMIT 1 FOR UPDATE SKIP LOCKED) AS id
-    FROM changed WHERE set_id >= 0
   )
-  INSERT INTO tag_totals
-  SELECT coalesce(id, nextval('tag_totals_id_seq')), set_id, more_members, more_trashed FROM claimed
-  ON CONFLICT (id) DO UPDATE SET members = tag_totals.members + excluded.members,
-                                 trashed = tag_totals.trashed + excluded.trashed;
+  SELECT set_id, more_members::integer, more_trashed::integer FROM changed WHERE set_id >= 0;
 END $$;
 
+-- For the reserved sets, which have no totals.
 CREATE FUNCTION write_bitmap(in_chunk integer, of_set integer, positions integer[], member boolean)
 RETURNS void LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
 BEGIN
@@ -198,7 +208,7 @@ END $$;
 -- it again, or a user's own trigger may undo a write. So a change counts only if the table bears it out.
 -- Strict, like the two above: with no taggings to report, the arrays are null and nothing runs.
 CREATE FUNCTION note_taggings(in_chunk integer, tag_ids integer[], positions integer[], member boolean)
-RETURNS void LANGUAGE plpgsql STRICT SET search_path FROM CURRENT
+RETURNS SETOF total_change LANGUAGE plpgsql STRICT SET search_path FROM CURRENT
 SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
 DECLARE
   touched integer[];
@@ -212,17 +222,19 @@ BEGIN
   touched := ARRAY(
     SELECT pos FROM (SELECT DISTINCT unnest(positions) AS pos) customer WHERE member OR NOT EXISTS (
       SELECT FROM customer_tags WHERE customer_id = in_chunk * 32000 + pos OFFSET 0));
-  PERFORM write_bitmaps(
+  RETURN QUERY SELECT * FROM write_bitmaps(
     in_chunk, tag_ids || array_fill(-3, ARRAY[cardinality(touched)]), positions || touched, member);
 END $$;
 
 CREATE FUNCTION note_trash(in_chunk integer, positions integer[], member boolean)
-RETURNS void LANGUAGE plpgsql STRICT SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+RETURNS SETOF total_change LANGUAGE plpgsql STRICT
+SET search_path FROM CURRENT SET enable_seqscan = off AS $$
 BEGIN
   PERFORM write_bitmap(in_chunk, -2, positions, member);
-  PERFORM write_bitmaps(in_chunk, array_agg(DISTINCT held.tag_id), '{}', true)
-  FROM unnest(positions) pos, LATERAL (
-    SELECT tag_id FROM customer_tags WHERE customer_id = in_chunk * 32000 + pos OFFSET 0) held;
+  RETURN QUERY SELECT * FROM write_bitmaps(in_chunk, (
+    SELECT array_agg(DISTINCT held.tag_id) FROM unnest(positions) pos, LATERAL (
+      SELECT tag_id FROM customer_tags WHERE customer_id = in_chunk * 32000 + pos OFFSET 0) held
+  ), '{}', true);
 END $$;
 
 -- The trigger functions group a statement's rows by chunk, so memory follows the chunk and not the
@@ -230,21 +242,28 @@ END $$;
 CREATE FUNCTION taggings_written() RETURNS trigger LANGUAGE plpgsql
 SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
 BEGIN
-  PERFORM note_taggings(customer_id / 32000, array_agg(tag_id), array_agg(customer_id % 32000),
-                        TG_OP = 'INSERT')
-  FROM written GROUP BY customer_id / 32000 ORDER BY customer_id / 32000;
+  PERFORM add_total(tag_id, sum(members), sum(trashed))
+  FROM (SELECT customer_id / 32000 AS chunk, array_agg(tag_id) AS tag_ids,
+               array_agg(customer_id % 32000) AS positions
+        FROM written GROUP BY chunk ORDER BY chunk) chunks,
+       note_taggings(chunk, tag_ids, positions, TG_OP = 'INSERT')
+  GROUP BY tag_id;
   RETURN NULL;
 END $$;
 
 CREATE FUNCTION taggings_updated() RETURNS trigger LANGUAGE plpgsql
 SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
 BEGIN
-  PERFORM note_taggings(customer_id / 32000, array_agg(tag_id), array_agg(customer_id % 32000), net > 0)
-  FROM (SELECT customer_id, tag_id, sum(step) AS net
-        FROM (SELECT customer_id, tag_id, 1 AS step FROM written
-              UNION ALL SELECT customer_id, tag_id, -1 FROM replaced) steps
-        GROUP BY customer_id, tag_id HAVING sum(step) <> 0) moved
-  GROUP BY customer_id / 32000, net > 0 ORDER BY customer_id / 32000, net > 0;
+  PERFORM add_total(tag_id, sum(members), sum(trashed))
+  FROM (SELECT customer_id / 32000 AS chunk, net > 0 AS member, array_agg(tag_id) AS tag_ids,
+               array_agg(customer_id % 32000) AS positions
+        FROM (SELECT customer_id, tag_id, sum(step) AS net
+              FROM (SELECT customer_id, tag_id, 1 AS step FROM written
+                    UNION ALL SELECT customer_id, tag_id, -1 FROM replaced) steps
+              GROUP BY customer_id, tag_id HAVING sum(step) <> 0) moved
+        GROUP BY chunk, member ORDER BY chunk, member) chunks,
+       note_taggings(chunk, tag_ids, positions, member)
+  GROUP BY tag_id;
   RETURN NULL;
 END $$;
 

@@ -99,7 +99,7 @@ END $$;
 
 -- Brings these customers' bits into line with their rows as they now are, or with their absence.
 CREATE FUNCTION note_customers(in_chunk integer, positions integer[], retimed integer[])
-RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT
+RETURNS SETOF total_change LANGUAGE plpgsql SET search_path FROM CURRENT
 SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
 DECLARE
   everyone varbit;
@@ -118,29 +118,35 @@ BEGIN
     SELECT id, trashed_at FROM customers WHERE id = in_chunk * 32000 + pos OFFSET 0) c ON true;
   PERFORM write_bitmap(in_chunk, -1, change.gone, false),
           write_bitmap(in_chunk, -1, change.arrived, true),
-          note_trash(in_chunk, change.restored, false),
-          note_trash(in_chunk, change.trashed, true),
           note_times(in_chunk, retimed);
+  RETURN QUERY SELECT * FROM note_trash(in_chunk, change.restored, false);
+  RETURN QUERY SELECT * FROM note_trash(in_chunk, change.trashed, true);
 END $$;
 
 CREATE FUNCTION customers_written() RETURNS trigger LANGUAGE plpgsql
 SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
 BEGIN
-  PERFORM note_customers(id / 32000, array_agg(id % 32000),
-                         array_agg(id % 32000) FILTER (WHERE TG_OP = 'INSERT'))
-  FROM written GROUP BY id / 32000 ORDER BY id / 32000;
+  PERFORM add_total(tag_id, sum(members), sum(trashed))
+  FROM (SELECT id / 32000 AS chunk, array_agg(id % 32000) AS positions
+        FROM written GROUP BY chunk ORDER BY chunk) chunks,
+       note_customers(chunk, positions, CASE WHEN TG_OP = 'INSERT' THEN positions END)
+  GROUP BY tag_id;
   RETURN NULL;
 END $$;
 
 CREATE FUNCTION customers_updated() RETURNS trigger LANGUAGE plpgsql
 SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
 BEGIN
-  PERFORM note_customers(id / 32000, array_agg(id % 32000), array_agg(id % 32000) FILTER (
-    WHERE (o.created_at, o.updated_at) IS DISTINCT FROM (n.created_at, n.updated_at)))
-  FROM replaced o FULL JOIN written n USING (id)
-  WHERE (o.created_at, o.updated_at, o.trashed_at IS NULL)
-        IS DISTINCT FROM (n.created_at, n.updated_at, n.trashed_at IS NULL)
-  GROUP BY id / 32000 ORDER BY id / 32000;
+  PERFORM add_total(tag_id, sum(members), sum(trashed))
+  FROM (SELECT id / 32000 AS chunk, array_agg(id % 32000) AS positions,
+               array_agg(id % 32000) FILTER (
+                 WHERE (o.created_at, o.updated_at) IS DISTINCT FROM (n.created_at, n.updated_at)) AS retimed
+        FROM replaced o FULL JOIN written n USING (id)
+        WHERE (o.created_at, o.updated_at, o.trashed_at IS NULL)
+              IS DISTINCT FROM (n.created_at, n.updated_at, n.trashed_at IS NULL)
+        GROUP BY chunk ORDER BY chunk) chunks,
+       note_customers(chunk, positions, retimed)
+  GROUP BY tag_id;
   RETURN NULL;
 END $$;
 
@@ -170,6 +176,8 @@ BEGIN
     FROM customer_tags
     WHERE customer_id BETWEEN in_chunk * 32000 AND in_chunk * 32000::bigint + 31999;
   END LOOP;
+  INSERT INTO tag_totals (tag_id, members, trashed)
+  SELECT set_id, sum(members), sum(trashed) FROM tag_bitmaps WHERE set_id >= 0 GROUP BY set_id;
 END $$;
 
 CREATE FUNCTION table_truncated() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
