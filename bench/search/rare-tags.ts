@@ -3,7 +3,7 @@ import { createRandom } from "../../src/demo/random.ts";
 import { geometricMean, table, target } from "../support/measure.ts";
 import type { Stage } from "../support/stage.ts";
 import { matching, sqlBaseline } from "./baselines.ts";
-import { filters, timeTagsieve } from "./question.ts";
+import { filters, timeAgreeing, timeTagsieve } from "./question.ts";
 
 const rareTags = 99_000;
 const singleWrites = 50_000;
@@ -14,20 +14,27 @@ export async function benchRareTags(stage: Stage): Promise<void> {
   const row = table("100,000 tags", [
     "state",
     "six filters, mean ms",
+    "times faster than GIN",
     "bitmaps, MB",
     "customer_tags, MB",
     "share",
   ]);
   async function report(state: string): Promise<number> {
-    const times = [];
-    for (const tags of Object.values(filters)) times.push((await timeTagsieve(stage, { tags })).ms);
+    // GIN's table never gets the new tags, so it shows how the machine's own speed has drifted.
+    const [times, leads] = [[] as number[], [] as number[]];
+    for (const tags of Object.values(filters)) {
+      const ours = await timeTagsieve(stage, { tags });
+      const gin = await timeAgreeing(ours, await sqlBaseline(stage, matching.gin, { tags }));
+      times.push(ours.ms);
+      leads.push(gin / ours.ms);
+    }
     const megabytes = async (...tables: string[]) => {
       const total = "SELECT sum(pg_total_relation_size(t))::float8 FROM unnest($1::regclass[]) t";
       return ((await sql<{ sum: number }>(total, [tables]))[0]?.sum ?? 0) / 2 ** 20;
     };
     const derived = await megabytes("tag_bitmaps", "time_bitmaps", "tag_totals", "bitmap_chunks");
     const truth = await megabytes("customer_tags");
-    row(state, geometricMean(times), derived, truth, derived / truth);
+    row(state, geometricMean(times), geometricMean(leads), derived, truth, derived / truth);
     return derived / truth;
   }
 
