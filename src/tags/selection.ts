@@ -27,7 +27,7 @@ export async function resolveSelection(
   if (ids) {
     const others = criteria.condition?.test ?? sql`true`;
     const test = sql`c.id = ANY (${readIds(ids)}::int[]) AND ${others}`;
-    return { ...criteria, condition: { test, indexed: true } };
+    return { ...criteria, condition: { test, indexed: true, ranges: {} } };
   }
   if (criteria.filter === null && criteria.condition === null && everyone !== true) {
     throw new Refusal(
