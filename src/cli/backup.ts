@@ -3,6 +3,7 @@ import { Command } from "commander";
 import { backUp } from "../backup/backup.ts";
 import { writeWhole } from "../backup/files.ts";
 import type { RowCounts } from "../backup/manifest.ts";
+import { counted } from "./counted.ts";
 import { withDatabaseUrl } from "./database.ts";
 
 export const backupCommand = () =>
@@ -20,8 +21,6 @@ export const backupCommand = () =>
     });
 
 export function describeRows({ customers = 0, tags = 0, ...others }: RowCounts): string {
-  const counted = (count: number, noun: string) =>
-    `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
   const rest = Object.values(others).reduce((sum, count) => sum + count, 0);
   return `${counted(customers, "customer")}, ${counted(tags, "tag")} and ${counted(rest, "other row")}`;
 }

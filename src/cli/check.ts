@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { type CheckReport, checkBitmaps, isClean, repairBitmaps } from "../search/check.ts";
+import { counted } from "./counted.ts";
 import { withDatabase } from "./database.ts";
 
 export const checkCommand = () =>
@@ -24,7 +25,7 @@ export const checkCommand = () =>
 
 function describe(report: CheckReport): string {
   const { customers, taggings, wrong } = report;
-  const data = `${customers.toLocaleString("en")} customers and ${taggings.toLocaleString("en")} taggings`;
+  const data = `${counted(customers, "customer")} and ${counted(taggings, "tagging")}`;
   if (isClean(report)) return `OK: the bitmaps agree with ${data}.`;
   return (
     `The bitmaps differ from ${data}. Wrong rows: ${wrong.tagBitmaps} in tag_bitmaps, ` +

@@ -1,12 +1,11 @@
 import stringWidth from "string-width";
 import type { ImportReport } from "../transfer/report.ts";
+import { counted } from "./counted.ts";
 
 const shownRejections = 100;
 const formatNames = { csv: "CSV", jsonl: "JSON Lines", xlsx: "a workbook" };
 
 const number = (count: number) => count.toLocaleString("en");
-const counted = (count: number, noun: string) =>
-  `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 /** A file's text must not move the cursor. */
 const printable = (text: string) => text.replace(/\p{Cc}/gu, " ");
 

@@ -5,6 +5,7 @@ import type { Reader } from "../db/database.ts";
 import { searchCustomers } from "../search/search.ts";
 import { nearestTag } from "../tags/suggest.ts";
 import { quote } from "../text.ts";
+import { counted } from "./counted.ts";
 import { withDatabase } from "./database.ts";
 import { formatTable, printable } from "./table.ts";
 
@@ -49,7 +50,7 @@ async function search(db: Reader, expression: string) {
 }
 
 function describe({ totalCount, customers }: Awaited<ReturnType<typeof search>>): string {
-  const count = `${totalCount.toLocaleString("en")} customer${totalCount === 1 ? "" : "s"}`;
+  const count = counted(totalCount, "customer");
   if (totalCount === 0) return count;
   const shown =
     totalCount > customers.length ? `, of which the ${customers.length} last changed:` : "";
