@@ -5,6 +5,7 @@ import { Refusal } from "../errors.ts";
 import { isUnreachable } from "./failures.ts";
 import { connectChecked } from "./first-contact.ts";
 import { lockSpaces } from "./locks.ts";
+import { applyRoutines } from "./routines.ts";
 
 const folder = new URL("../../prisma/migrations/", import.meta.url);
 
@@ -87,6 +88,10 @@ export async function applyMigrations(client: pg.Client, names: string[]): Promi
        VALUES ($1, $2, $3, clock_timestamp(), 1)`,
       [randomUUID(), createHash("sha256").update(script).digest("hex"), name],
     );
+  }
+  // They are written for the latest tables, which a restore comes to only after loading its rows.
+  if (names.at(-1) === (await listMigrations()).at(-1)) {
+    await explained("define the functions and triggers", () => applyRoutines(client));
   }
   return missing;
 }

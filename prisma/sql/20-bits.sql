@@ -1,0 +1,82 @@
+-- Bitmaps as values. Customer n is bit n % 32000 of chunk n / 32000.
+
+CREATE OR REPLACE FUNCTION no_bits() RETURNS bit LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN B'0'::bit(32000);
+
+-- bits_agg(position, 1) is the bitmap of those positions. Null positions are passed over.
+-- Each row copies the bitmap, so for very many rows piece_agg builds an eighth of one at a time.
+DO $$
+DECLARE
+  aggregate text := 'CREATE OR REPLACE AGGREGATE %I(integer, integer) (SFUNC = pg_catalog.set_bit, STYPE = bit,
+    SSPACE = %s, COMBINEFUNC = pg_catalog.bitor, PARALLEL = SAFE, INITCOND = %L)';
+BEGIN
+  EXECUTE format(aggregate, 'bits_agg', 4096, 'x' || repeat('0', 32000 / 4));
+  EXECUTE format(aggregate, 'piece_agg', 512, 'x' || repeat('0', 4000 / 4));
+END $$;
+
+-- The positions of the set bits, ascending.
+CREATE OR REPLACE FUNCTION bit_positions(bits bit) RETURNS integer[]
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+DECLARE
+  positions integer[] := '{}';
+  rest bytea;
+  byte integer;
+  top integer;
+  gap text;
+  seen integer := -1;
+BEGIN
+  IF bit_count(bits) > 150 THEN
+    -- A fixed price for spelling the bits out, and little for each member.
+    FOREACH gap IN ARRAY trim_array(string_to_array(bits::text COLLATE "C", '1'), 1) LOOP
+      seen := seen + octet_length(gap) + 1;
+      positions := array_append(positions, seen);
+    END LOOP;
+    RETURN positions;
+  END IF;
+  -- Skips from one non-zero byte to the next.
+  rest := ltrim(substr(varbit_send(bits), 5), '\x00'::bytea);
+  WHILE rest <> '' LOOP
+    byte := get_byte(rest, 0);
+    WHILE byte > 0 LOOP
+      top := width_bucket(byte, '{2,4,8,16,32,64,128}'::integer[]);
+      positions := array_append(positions, 32007 - 8 * length(rest) - top);
+      byte := byte - (1 << top);
+    END LOOP;
+    rest := ltrim(substr(rest, 2), '\x00'::bytea);
+  END LOOP;
+  RETURN positions;
+END $$;
+
+CREATE OR REPLACE FUNCTION list_bits(bits bit) RETURNS bytea
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE SET search_path FROM CURRENT AS $$
+DECLARE
+  listed bytea := '';
+  member integer;
+BEGIN
+  FOREACH member IN ARRAY bit_positions(bits) LOOP
+    listed := listed || int2send(member::smallint);
+  END LOOP;
+  RETURN listed;
+END $$;
+
+CREATE OR REPLACE FUNCTION unlist_bits(listed bytea) RETURNS bit
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+DECLARE
+  bits varbit := B'0'::bit(32000);
+BEGIN
+  FOR i IN 0 .. length(listed) - 2 BY 2 LOOP
+    bits := set_bit(bits, get_byte(listed, i) * 256 + get_byte(listed, i + 1), 1);
+  END LOOP;
+  RETURN bits;
+END $$;
+
+CREATE OR REPLACE FUNCTION bitmap_bits(raw bit, packed bit, listed bytea) RETURNS bit
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN coalesce(raw, packed, unlist_bits(listed));
+
+-- Null stands for no member. Not inlined, or each argument's subquery would run twice.
+CREATE OR REPLACE FUNCTION bits_except(kept bit, dropped bit) RETURNS bit
+LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
+BEGIN
+  RETURN coalesce(kept & ~dropped, kept);
+END $$;

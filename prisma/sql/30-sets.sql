@@ -1,0 +1,83 @@
+-- Reading and writing tag_bitmaps. A set is a tag's id, or one of:
+--   -1 every customer   -2 trashed   -3 has some tag   -4 changed since its slices were written
+
+-- Called with a whole statement's sums. Once for each chunk would leave as many dead rows, which
+-- nothing can clear before the commit.
+CREATE OR REPLACE FUNCTION add_total(of_tag integer, more_members bigint, more_trashed bigint)
+RETURNS void LANGUAGE plpgsql
+SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+BEGIN
+  UPDATE tag_totals SET members = members + more_members, trashed = trashed + more_trashed
+  WHERE id = (SELECT id FROM tag_totals WHERE tag_id = of_tag LIMIT 1 FOR UPDATE SKIP LOCKED);
+  IF NOT FOUND THEN
+    INSERT INTO tag_totals (tag_id, members, trashed) VALUES (of_tag, more_members, more_trashed);
+  END IF;
+END $$;
+
+-- Null when the set has no member in the chunk.
+CREATE OR REPLACE FUNCTION read_bitmap(of_set integer, in_chunk integer) RETURNS bit
+LANGUAGE plpgsql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
+BEGIN
+  RETURN (SELECT bitmap_bits(raw, packed, listed) FROM tag_bitmaps
+          WHERE set_id = of_set AND chunk = in_chunk);
+END $$;
+
+-- Every writer takes its chunks in ascending order.
+CREATE OR REPLACE FUNCTION lock_chunk(in_chunk integer) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+  INSERT INTO bitmap_chunks VALUES (in_chunk) ON CONFLICT (chunk) DO UPDATE SET chunk = in_chunk;
+END $$;
+
+-- Puts each position into the set beside it, or takes it out. A null position only recounts the
+-- set's trashed members. The caller holds the chunk's lock, and adds the result to the totals.
+-- The settings pin one plan of index lookups, whatever the statistics and the size of the change.
+CREATE OR REPLACE FUNCTION write_bitmaps(in_chunk integer, sets integer[], positions integer[], member boolean)
+RETURNS SETOF total_change LANGUAGE plpgsql STRICT
+SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan SET jit = off
+SET enable_seqscan = off SET enable_hashagg = off SET enable_hashjoin = off
+SET enable_mergejoin = off SET work_mem = '32MB' AS $$
+DECLARE
+  trash varbit := read_bitmap(-2, in_chunk);
+BEGIN
+  RETURN QUERY WITH changed AS MATERIALIZED (
+    SELECT mask.set_id, counted.members, counted.trashed,
+           counted.members - coalesce(stored.members, 0) AS more_members,
+           counted.trashed - coalesce(stored.trashed, 0) AS more_trashed,
+           CASE WHEN counted.members BETWEEN 1 AND 16 THEN list_bits(merged.bits) END AS listed,
+           CASE WHEN counted.members BETWEEN 17 AND 127 THEN merged.bits END AS packed,
+           CASE WHEN counted.members > 127 THEN merged.bits END AS raw
+    FROM (SELECT set_id, bits_agg(pos, 1) AS bits
+          FROM (SELECT unnest(sets) AS set_id, unnest(positions) AS pos) pairs GROUP BY set_id) mask
+    LEFT JOIN LATERAL (
+      SELECT members, trashed, bitmap_bits(raw, packed, listed) AS bits FROM tag_bitmaps
+      WHERE set_id = mask.set_id AND chunk = in_chunk OFFSET 0) stored ON true
+    CROSS JOIN LATERAL (
+      SELECT CASE WHEN member THEN coalesce(stored.bits | mask.bits, mask.bits)
+                  ELSE coalesce(stored.bits & ~mask.bits, no_bits()) END AS bits OFFSET 0) merged
+    CROSS JOIN LATERAL (
+      SELECT bit_count(merged.bits) AS members,
+             CASE WHEN mask.set_id < 0 OR trash IS NULL THEN 0
+                  ELSE bit_count(merged.bits & trash) END AS trashed OFFSET 0) counted
+    WHERE counted.members <> coalesce(stored.members, 0)
+       OR counted.trashed <> coalesce(stored.trashed, 0)
+  ), emptied AS (
+    DELETE FROM tag_bitmaps
+    WHERE chunk = in_chunk AND set_id = ANY (ARRAY(SELECT set_id FROM changed WHERE members = 0))
+  ), written AS (
+    INSERT INTO tag_bitmaps
+    SELECT set_id, in_chunk, members, trashed, listed, packed, raw FROM changed WHERE members > 0
+    ON CONFLICT (set_id, chunk) DO UPDATE SET members = excluded.members, trashed = excluded.trashed,
+      listed = excluded.listed, packed = excluded.packed, raw = excluded.raw
+  )
+  SELECT set_id, more_members::integer, more_trashed::integer FROM changed WHERE set_id >= 0;
+END $$;
+
+-- For the reserved sets, which have no totals.
+CREATE OR REPLACE FUNCTION write_bitmap(in_chunk integer, of_set integer, positions integer[], member boolean)
+RETURNS void LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
+BEGIN
+  IF cardinality(positions) > 0 THEN
+    PERFORM write_bitmaps(in_chunk, array_fill(of_set, ARRAY[cardinality(positions)]), positions, member);
+  END IF;
+END $$;

@@ -1,0 +1,71 @@
+CREATE OR REPLACE FUNCTION note_trash(in_chunk integer, positions integer[], member boolean)
+RETURNS SETOF total_change LANGUAGE plpgsql STRICT
+SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+BEGIN
+  PERFORM write_bitmap(in_chunk, -2, positions, member);
+  RETURN QUERY SELECT * FROM write_bitmaps(in_chunk, (
+    SELECT array_agg(DISTINCT held.tag_id) FROM unnest(positions) pos, LATERAL (
+      SELECT tag_id FROM customer_tags WHERE customer_id = in_chunk * 32000 + pos OFFSET 0) held
+  ), '{}', true);
+END $$;
+
+-- Brings these customers' bits into line with their rows as they now are, or with their absence.
+CREATE OR REPLACE FUNCTION note_customers(in_chunk integer, positions integer[], retimed integer[])
+RETURNS SETOF total_change LANGUAGE plpgsql SET search_path FROM CURRENT
+SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+DECLARE
+  everyone varbit;
+  trash varbit;
+  change record;
+BEGIN
+  PERFORM lock_chunk(in_chunk);
+  -- The OR decompresses them once, where get_bit would for every customer.
+  everyone := coalesce(read_bitmap(-1, in_chunk) | no_bits(), no_bits());
+  trash := coalesce(read_bitmap(-2, in_chunk) | no_bits(), no_bits());
+  SELECT array_agg(pos) FILTER (WHERE id IS NULL AND get_bit(everyone, pos) = 1) AS gone,
+         array_agg(pos) FILTER (WHERE id IS NOT NULL AND get_bit(everyone, pos) = 0) AS arrived,
+         array_agg(pos) FILTER (WHERE trashed_at IS NULL AND get_bit(trash, pos) = 1) AS restored,
+         array_agg(pos) FILTER (WHERE trashed_at IS NOT NULL AND get_bit(trash, pos) = 0) AS trashed
+  INTO change FROM unnest(positions) pos LEFT JOIN LATERAL (
+    SELECT id, trashed_at FROM customers WHERE id = in_chunk * 32000 + pos OFFSET 0) c ON true;
+  PERFORM write_bitmap(in_chunk, -1, change.gone, false),
+          write_bitmap(in_chunk, -1, change.arrived, true),
+          note_times(in_chunk, retimed);
+  RETURN QUERY SELECT * FROM note_trash(in_chunk, change.restored, false);
+  RETURN QUERY SELECT * FROM note_trash(in_chunk, change.trashed, true);
+END $$;
+
+CREATE OR REPLACE FUNCTION customers_written() RETURNS trigger LANGUAGE plpgsql
+SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
+BEGIN
+  PERFORM add_total(tag_id, sum(members), sum(trashed))
+  FROM (SELECT id / 32000 AS chunk, array_agg(id % 32000) AS positions
+        FROM written GROUP BY chunk ORDER BY chunk) chunks,
+       note_customers(chunk, positions, CASE WHEN TG_OP = 'INSERT' THEN positions END)
+  GROUP BY tag_id;
+  RETURN NULL;
+END $$;
+
+CREATE OR REPLACE FUNCTION customers_updated() RETURNS trigger LANGUAGE plpgsql
+SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
+BEGIN
+  PERFORM add_total(tag_id, sum(members), sum(trashed))
+  FROM (SELECT id / 32000 AS chunk, array_agg(id % 32000) AS positions,
+               array_agg(id % 32000) FILTER (
+                 WHERE (o.created_at, o.updated_at) IS DISTINCT FROM (n.created_at, n.updated_at)) AS retimed
+        FROM replaced o FULL JOIN written n USING (id)
+        WHERE (o.created_at, o.updated_at, o.trashed_at IS NULL)
+              IS DISTINCT FROM (n.created_at, n.updated_at, n.trashed_at IS NULL)
+        GROUP BY chunk ORDER BY chunk) chunks,
+       note_customers(chunk, positions, retimed)
+  GROUP BY tag_id;
+  RETURN NULL;
+END $$;
+
+CREATE OR REPLACE TRIGGER bitmaps_on_insert AFTER INSERT ON customers REFERENCING NEW TABLE AS written
+  FOR EACH STATEMENT EXECUTE FUNCTION customers_written();
+CREATE OR REPLACE TRIGGER bitmaps_on_delete AFTER DELETE ON customers REFERENCING OLD TABLE AS written
+  FOR EACH STATEMENT EXECUTE FUNCTION customers_written();
+CREATE OR REPLACE TRIGGER bitmaps_on_update AFTER UPDATE ON customers
+  REFERENCING OLD TABLE AS replaced NEW TABLE AS written
+  FOR EACH STATEMENT EXECUTE FUNCTION customers_updated();

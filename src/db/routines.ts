@@ -1,0 +1,21 @@
+import { createHash } from "node:crypto";
+import { readdir, readFile } from "node:fs/promises";
+import type pg from "pg";
+
+const folder = new URL("../../prisma/sql/", import.meta.url);
+
+/**
+ * Defines the functions and triggers of `prisma/sql`, in the order of the files' names, unless the
+ * database has just these. Their digest is kept as the comment on the ledger of migrations.
+ */
+export async function applyRoutines(client: pg.Client): Promise<void> {
+  const names = (await readdir(folder)).filter((name) => name.endsWith(".sql")).sort();
+  const scripts = await Promise.all(names.map((name) => readFile(new URL(name, folder), "utf8")));
+  const digest = createHash("sha256").update(scripts.join("\n")).digest("hex");
+  const { rows } = await client.query<{ digest: string | null }>(
+    "SELECT obj_description('_prisma_migrations'::regclass, 'pg_class') AS digest",
+  );
+  if (rows[0]?.digest === digest) return;
+  for (const script of scripts) await client.query(script);
+  await client.query(`COMMENT ON TABLE _prisma_migrations IS '${digest}'`);
+}
