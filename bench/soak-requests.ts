@@ -1,6 +1,6 @@
 import { createRandom, type Random } from "../src/demo/random.ts";
+import type { TagFilterInput } from "../src/filter/input.ts";
 import { encodeId } from "../src/ids.ts";
-import type { TagFilterInput } from "../src/search/filter-input.ts";
 
 const orders = ["UPDATED_AT", "CREATED_AT", "LAST_NAME", "EMAIL", "ID"];
 const answer = "{ totalCount unknownTags nodes { id email tags { name } } }";

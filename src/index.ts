@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { openDatabase } from "./db/database.ts";
 import { migrate } from "./db/migrate.ts";
-import { type WorkerSettings, workerRules } from "./jobs/settings.ts";
-import { startWorkers } from "./jobs/workers.ts";
 import { createApp } from "./server/app.ts";
 import { createLog } from "./server/log.ts";
 import { checkSetting, type LogLevel, rules, type ServerSettings } from "./server/settings.ts";
+import { type WorkerSettings, workerRules } from "./workers/settings.ts";
+import { startWorkers } from "./workers/workers.ts";
 
 export interface TagsieveOptions extends ServerSettings, WorkerSettings {
   /** A PostgreSQL 15+ database, such as `postgres://user:password@host/name`. */

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { type CheckReport, checkBitmaps, isClean, repairBitmaps } from "../search/check.ts";
+import { type CheckReport, checkBitmaps, isClean, repairBitmaps } from "../bitmaps/check.ts";
 import { counted } from "./counted.ts";
 import { withDatabase } from "./database.ts";
 

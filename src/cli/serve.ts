@@ -41,7 +41,7 @@ export const serveCommand = () =>
 async function serve(db: Database, where: ListenOptions, settings: ServeSettings, flags: Flags) {
   // Loaded only now, so that the other commands start without Yoga and the schema.
   const { createApp } = await import("../server/app.ts");
-  const { startWorkers } = await import("../jobs/workers.ts");
+  const { startWorkers } = await import("../workers/workers.ts");
   const { collectDefaultMetrics } = await import("prom-client");
   const log = createLog(settings.logLevel);
   const app = createApp({ db, log, ...settings.app });

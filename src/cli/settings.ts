@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { z } from "zod";
 import { Refusal } from "../errors.ts";
-import { workerRules } from "../jobs/settings.ts";
 import { checkSetting, rules, wholeNumber } from "../server/settings.ts";
+import { workerRules } from "../workers/settings.ts";
 
 const hostError = "a host name or an IP address";
 const hostRule = z

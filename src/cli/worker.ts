@@ -13,7 +13,7 @@ export const workerCommand = () =>
         command,
         async (db) => {
           const signalled = nextSignal();
-          const { startWorkers } = await import("../jobs/workers.ts");
+          const { startWorkers } = await import("../workers/workers.ts");
           const workers = await startWorkers({ db, log, ...settings.workers });
           log.info("working");
           log.info({ signal: await signalled }, "finishing the work in hand");

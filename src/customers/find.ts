@@ -2,7 +2,7 @@ import { type Customer, selectCustomer } from "../db/customer-row.ts";
 import { type Queryable, sql } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
 import { decodeId } from "../ids.ts";
-import type { Optional } from "../search/filter-input.ts";
+import type { Optional } from "../optional.ts";
 import { quote } from "../text.ts";
 import { customerChecksum, type TaggedCustomer, withTaggings } from "./customer.ts";
 

@@ -1,6 +1,6 @@
 import { databaseFailure } from "../db/failures.ts";
 import { Refusal } from "../errors.ts";
-import type { Optional } from "../search/filter-input.ts";
+import type { Optional } from "../optional.ts";
 import {
   type Attributes,
   type TextField,

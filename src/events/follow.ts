@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Database } from "../db/database.ts";
-import type { Optional } from "../search/filter-input.ts";
+import type { Optional } from "../optional.ts";
 import { type Place, placeOf, readEventCursor } from "./cursor.ts";
 import { type EventEdge, type EventStretch, type Reading, readEvents, settleLog } from "./read.ts";
 import { readTypes } from "./types.ts";

@@ -2,7 +2,7 @@ import { type Edge, type Stretch, servedSize, toStretch } from "../cursors.ts";
 import type { Database } from "../db/database.ts";
 import { queryOne, type Sql, sql } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
-import type { Optional } from "../search/filter-input.ts";
+import type { Optional } from "../optional.ts";
 import { eventCursor, type Place, placeOf, readEventCursor } from "./cursor.ts";
 import { readTypes } from "./types.ts";
 

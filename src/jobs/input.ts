@@ -1,8 +1,8 @@
 import type { Queryable } from "../db/sql.ts";
+import { readFilter } from "../filter/input.ts";
+import { printExpression } from "../filter/text/print.ts";
+import { type Filter, type Named, replaceNamed } from "../filter/tree.ts";
 import type { DateRange } from "../search/conditions.ts";
-import { printExpression } from "../search/expression/print.ts";
-import { type Filter, type Named, replaceNamed } from "../search/filter.ts";
-import { readFilter } from "../search/filter-input.ts";
 import { withNames } from "../search/saved-filters.ts";
 import type { Selection } from "../tags/selection.ts";
 import type { TaggingInput } from "../tags/tag-customers.ts";

@@ -1,8 +1,8 @@
 import type { Writer } from "../db/database.ts";
 import { queryOne, sql } from "../db/sql.ts";
 import { Refusal, underField } from "../errors.ts";
-import { findStrays, quotesIn } from "../events/quotes.ts";
-import type { Optional } from "../search/filter-input.ts";
+import type { Optional } from "../optional.ts";
+import { findStrays, quotesIn } from "../search/quotes.ts";
 import { checkTagging, type TaggingInput } from "../tags/tag-customers.ts";
 import { packInput } from "./input.ts";
 import { type Job, jobColumns } from "./job.ts";

@@ -1,4 +1,4 @@
-import type { TagFilterInput } from "../search/filter-input.ts";
+import type { TagFilterInput } from "../filter/input.ts";
 import { builder } from "./builder.ts";
 
 export const TagFilter = builder.inputRef<TagFilterInput, false>("TagFilter");

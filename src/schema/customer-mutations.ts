@@ -1,8 +1,8 @@
 import { createCustomer } from "../customers/create.ts";
 import type { Customer } from "../customers/customer.ts";
-import { purgeCustomer } from "../customers/purge.ts";
 import { restoreCustomer, trashCustomer } from "../customers/trash.ts";
 import { updateCustomer } from "../customers/update.ts";
+import { purgeCustomer } from "../erasure/purge.ts";
 import { builder, type SchemaTypes } from "./builder.ts";
 import { CustomerType, textDescriptions } from "./customer.ts";
 import { attempt, DeletePayload, payloadType } from "./payloads.ts";

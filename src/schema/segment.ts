@@ -1,5 +1,5 @@
+import { printExpression } from "../filter/text/print.ts";
 import { encodeId } from "../ids.ts";
-import { printExpression } from "../search/expression/print.ts";
 import { searchCustomers } from "../search/search.ts";
 import { deleteSegment } from "../segments/delete.ts";
 import { findSegment, listSegments, type Segment } from "../segments/find.ts";

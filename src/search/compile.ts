@@ -1,7 +1,7 @@
+import { sets, storedBits, tagIds } from "../bitmaps/sets.ts";
 import { join, raw, type Sql, sql } from "../db/sql.ts";
-import { sets, storedBits, tagIds } from "./bitmaps.ts";
+import { type Filter, not } from "../filter/tree.ts";
 import type { Trash } from "./criteria.ts";
-import { type Filter, not } from "./filter.ts";
 
 // Each expression here is the bitmap of one chunk. Null stands for no customer, as a missing row does.
 

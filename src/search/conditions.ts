@@ -1,7 +1,7 @@
 import { join, raw, type Sql, sql } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
 import { limits } from "../limits.ts";
-import type { Optional } from "./filter-input.ts";
+import type { Optional } from "../optional.ts";
 
 export type DateRange = Optional<{ from: Date; until: Date }>;
 

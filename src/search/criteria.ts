@@ -1,10 +1,11 @@
 import { inSnapshot, type Reader } from "../db/database.ts";
 import type { Queryable } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
+import { readFilter, type TagFilterInput } from "../filter/input.ts";
+import { type Filter, named } from "../filter/tree.ts";
+import type { Optional } from "../optional.ts";
 import { unstorableValue } from "../text.ts";
 import { type Condition, readCondition, type WhereInput } from "./conditions.ts";
-import { type Filter, named } from "./filter.ts";
-import { type Optional, readFilter, type TagFilterInput } from "./filter-input.ts";
 import { expandSegments } from "./saved-filters.ts";
 
 export const trashModes = ["EXCLUDE", "INCLUDE", "ONLY"] as const;

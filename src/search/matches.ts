@@ -1,6 +1,6 @@
+import { chunkSize, idsIn, pieceSize, population } from "../bitmaps/sets.ts";
 import { raw, type Sql, sql } from "../db/sql.ts";
 import { plannedEachTime } from "../db/statement-names.ts";
-import { chunkSize, idsIn, pieceSize, population } from "./bitmaps.ts";
 import { compileFilter } from "./compile.ts";
 import type { Condition } from "./conditions.ts";
 import type { Criteria } from "./criteria.ts";

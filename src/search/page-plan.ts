@@ -1,6 +1,6 @@
+import { chunkSize, idsIn, opaque, population } from "../bitmaps/sets.ts";
 import type { Position } from "../cursors.ts";
 import { join, raw, type Sql, sql } from "../db/sql.ts";
-import { chunkSize, idsIn, opaque, population } from "./bitmaps.ts";
 import type { Criteria } from "./criteria.ts";
 import { comesAfter, type Order, orderBy, reversed, sortColumns, sortKeyOf } from "./order.ts";
 

@@ -1,7 +1,7 @@
 import { decodeCursor, encodeCursor, type Position, servedSize } from "../cursors.ts";
 import { Refusal } from "../errors.ts";
 import { limits } from "../limits.ts";
-import type { Optional } from "./filter-input.ts";
+import type { Optional } from "../optional.ts";
 import { defaultOrder, type Order, sortKeyOf } from "./order.ts";
 
 export type PagingInput = Optional<{

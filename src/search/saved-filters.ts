@@ -1,8 +1,15 @@
 import { type Queryable, sql } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
+import { printedDepth } from "../filter/text/print.ts";
+import {
+  checkDepth,
+  checkTagCount,
+  type Filter,
+  leaves,
+  named,
+  replaceNamed,
+} from "../filter/tree.ts";
 import { quote } from "../text.ts";
-import { printedDepth } from "./expression/print.ts";
-import { checkDepth, checkTagCount, type Filter, leaves, named, replaceNamed } from "./filter.ts";
 
 /** A stored filter, and the name of each id in it. */
 export interface SavedFilterRow {

@@ -1,11 +1,11 @@
+import { idsIn, opaque, sets, storedBits, tagIds } from "../bitmaps/sets.ts";
 import { servedSize } from "../cursors.ts";
 import type { Reader } from "../db/database.ts";
 import { type Queryable, raw, type Sql, sql } from "../db/sql.ts";
 import type { Tag } from "../db/tag-row.ts";
-import { idsIn, opaque, sets, storedBits, tagIds } from "./bitmaps.ts";
+import { checkTagCount } from "../filter/tree.ts";
+import type { Optional } from "../optional.ts";
 import { type Criteria, type Trash, withResolved } from "./criteria.ts";
-import { checkTagCount } from "./filter.ts";
-import type { Optional } from "./filter-input.ts";
 import { matchCount, withMatches } from "./matches.ts";
 
 export interface TagCount {

@@ -1,8 +1,8 @@
 import type { Queryable } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
+import { named } from "../filter/tree.ts";
 import { quote } from "../text.ts";
 import type { Criteria } from "./criteria.ts";
-import { named } from "./filter.ts";
 
 /** The names in the filter that are no tag, as typed. Those in `besides` count as tags. */
 export async function unknownTags(

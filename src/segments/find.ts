@@ -1,9 +1,9 @@
 import { decodeCursor, encodeCursor, type Stretch, servedSize, toStretch } from "../cursors.ts";
 import { type Queryable, type Sql, sql } from "../db/sql.ts";
+import { printExpression } from "../filter/text/print.ts";
+import type { Filter } from "../filter/tree.ts";
 import { encodeId } from "../ids.ts";
-import { printExpression } from "../search/expression/print.ts";
-import type { Filter } from "../search/filter.ts";
-import type { Optional } from "../search/filter-input.ts";
+import type { Optional } from "../optional.ts";
 import { type SavedFilterRow, savedFilterColumns, withNames } from "../search/saved-filters.ts";
 
 export interface Segment {

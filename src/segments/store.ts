@@ -1,5 +1,5 @@
 import type { Queryable } from "../db/sql.ts";
-import { type Filter, named, replaceNamed } from "../search/filter.ts";
+import { type Filter, named, replaceNamed } from "../filter/tree.ts";
 
 /** Stores a filter of ids, and the rows whose foreign keys keep what it names from being deleted. */
 export async function storeFilter(

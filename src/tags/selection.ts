@@ -2,8 +2,8 @@ import { type Queryable, sql } from "../db/sql.ts";
 import { Refusal, underField } from "../errors.ts";
 import { decodeId } from "../ids.ts";
 import { limits } from "../limits.ts";
+import type { Optional } from "../optional.ts";
 import { type Criteria, type CriteriaInput, resolveCriteria } from "../search/criteria.ts";
-import type { Optional } from "../search/filter-input.ts";
 import { refuseUnknownTags } from "../search/unknown-tags.ts";
 import { quote } from "../text.ts";
 

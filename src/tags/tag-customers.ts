@@ -1,14 +1,15 @@
+import { bitmapOf, chunkSize, tagIds } from "../bitmaps/sets.ts";
 import { inSnapshot, type Writer } from "../db/database.ts";
 import { lockTagNames } from "../db/locks.ts";
 import { type Queryable, queryOne, sql } from "../db/sql.ts";
 import type { Tag } from "../db/tag-row.ts";
 import { Refusal, underField } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
+import { readFilter } from "../filter/input.ts";
+import { printExpression } from "../filter/text/print.ts";
 import { decodeId } from "../ids.ts";
-import { bitmapOf, chunkSize, tagIds } from "../search/bitmaps.ts";
+import type { Optional } from "../optional.ts";
 import type { Criteria } from "../search/criteria.ts";
-import { printExpression } from "../search/expression/print.ts";
-import { type Optional, readFilter } from "../search/filter-input.ts";
 import { matchCount, withMatches } from "../search/matches.ts";
 import { overlap } from "../search/tag-counts.ts";
 import { quote } from "../text.ts";

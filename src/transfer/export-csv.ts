@@ -1,10 +1,12 @@
 import { stringify } from "csv-stringify/sync";
+import type { customerRecord } from "../customers/customer.ts";
 import type { Attributes } from "../customers/fields.ts";
-import type { ExportedCustomer } from "./export.ts";
 import { guard } from "./formulas.ts";
 import { cleanCell } from "./rows/cells.ts";
 import { recognise } from "./rows/headers.ts";
 import { joinTags } from "./rows/tag-cells.ts";
+
+export type ExportedCustomer = ReturnType<typeof customerRecord>;
 
 export const mostAttributeColumns = 200;
 

@@ -9,12 +9,10 @@ import { type Criteria, resolveCriteria } from "../search/criteria.ts";
 import { matchingIds } from "../search/matches.ts";
 import { refuseUnknownTags } from "../search/unknown-tags.ts";
 import { withConnection } from "./connection.ts";
-import { csvWriter, mostAttributeColumns } from "./export-csv.ts";
+import { csvWriter, type ExportedCustomer, mostAttributeColumns } from "./export-csv.ts";
 
 export const exportFormats = ["csv", "jsonl"] as const;
 export type ExportFormat = (typeof exportFormats)[number];
-
-export type ExportedCustomer = ReturnType<typeof customerRecord>;
 
 export interface Audience {
   expression?: string | undefined;

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { readPicks, withPicker, writePicks } from "../../src/console/audience/picks.ts";
 import { readView, writeView } from "../../src/console/audience/view.ts";
 import { formatShare } from "../../src/console/ui/format.ts";
-import { parseExpression } from "../../src/search/expression/parse.ts";
+import { parseExpression } from "../../src/filter/text/parse.ts";
 
 const seeded = { seed: 7, numRuns: 300 };
 const facts = ["a", "b", "c d", "segment s", "untagged"];

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
-import { checkBitmaps, isClean, repairBitmaps } from "../../src/search/check.ts";
+import { checkBitmaps, isClean, repairBitmaps } from "../../src/bitmaps/check.ts";
 import { useApi } from "../support/api.ts";
 import { runCommand } from "../support/command.ts";
 import { addCustomer, addCustomers, namesOf } from "../support/customers.ts";

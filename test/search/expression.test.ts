@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
 import { Refusal } from "../../src/errors.ts";
-import { parseExpression } from "../../src/search/expression/parse.ts";
-import { printExpression } from "../../src/search/expression/print.ts";
-import { readFilter } from "../../src/search/filter-input.ts";
+import { readFilter } from "../../src/filter/input.ts";
+import { parseExpression } from "../../src/filter/text/parse.ts";
+import { printExpression } from "../../src/filter/text/print.ts";
 import { useApi } from "../support/api.ts";
 import { addCustomers, namesOf } from "../support/customers.ts";
 import { SaveSegment, Search } from "../support/operations.ts";

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { checkBitmaps, isClean } from "../../src/bitmaps/check.ts";
 import { sql } from "../../src/db/sql.ts";
-import { checkBitmaps, isClean } from "../../src/search/check.ts";
+import { readFilter } from "../../src/filter/input.ts";
 import { compileFilter, mostGroupsInOneScan } from "../../src/search/compile.ts";
 import { resolveCriteria } from "../../src/search/criteria.ts";
-import { readFilter } from "../../src/search/filter-input.ts";
 import { withMatches } from "../../src/search/matches.ts";
 import { pageOfMatches } from "../../src/search/page-plan.ts";
 import { useApi } from "../support/api.ts";

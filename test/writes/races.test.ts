@@ -1,7 +1,7 @@
 import { afterEach, expect, test } from "vitest";
+import { checkBitmaps, isClean } from "../../src/bitmaps/check.ts";
 import { connect } from "../../src/db/client.ts";
 import { encodeId } from "../../src/ids.ts";
-import { checkBitmaps, isClean } from "../../src/search/check.ts";
 import { createRandom } from "../search/model/random.ts";
 import { serveApi, useApi } from "../support/api.ts";
 import { addCustomer, codesOf, namesOf } from "../support/customers.ts";

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
-import { checkBitmaps, isClean } from "../../src/search/check.ts";
+import { checkBitmaps, isClean } from "../../src/bitmaps/check.ts";
 import { useApi } from "../support/api.ts";
 
 const api = useApi();

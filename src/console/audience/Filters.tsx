@@ -1,4 +1,4 @@
-import { printExpression } from "../../search/expression/print.ts";
+import { printExpression } from "../../filter/text/print.ts";
 import { TagPicker } from "../tags/TagPicker.tsx";
 import { Field } from "../ui/Field.tsx";
 import { type Picks, withPicker, writePicks } from "./picks.ts";

@@ -1,7 +1,7 @@
 import { Refusal } from "../../errors.ts";
-import { parseExpression } from "../../search/expression/parse.ts";
-import { printExpression } from "../../search/expression/print.ts";
-import { combine, type Filter, not, replaceNamed, tag } from "../../search/filter.ts";
+import { parseExpression } from "../../filter/text/parse.ts";
+import { printExpression } from "../../filter/text/print.ts";
+import { combine, type Filter, not, replaceNamed, tag } from "../../filter/tree.ts";
 import { distinctNames, hasName, sameName, withoutNames } from "../tags/names.ts";
 
 export type PickerName = "all" | "any" | "none";

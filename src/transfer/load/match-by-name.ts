@@ -1,6 +1,12 @@
 import type pg from "pg";
 import { enforce, type Rule } from "./conflicts.ts";
-import type { Matching } from "./match.ts";
+import type { Rejections } from "./rejections.ts";
+
+export interface Matching {
+  /** The file is one of tagsieve's exports. */
+  exported: boolean;
+  rejections: Rejections;
+}
 
 /** Past this many, one pass over the customers beats a lookup for each among all the Smiths. */
 const fewEnoughToLookUp = 50;

@@ -1,14 +1,7 @@
 import type pg from "pg";
 import { limits } from "../../limits.ts";
 import { enforce, keyRules, type Rule } from "./conflicts.ts";
-import { matchByName } from "./match-by-name.ts";
-import type { Rejections } from "./rejections.ts";
-
-export interface Matching {
-  /** The file is one of tagsieve's exports. */
-  exported: boolean;
-  rejections: Rejections;
-}
+import { type Matching, matchByName } from "./match-by-name.ts";
 
 /**
  * Works out who each staged row is, and rejects those that cannot be anyone. It leaves

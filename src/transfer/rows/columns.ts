@@ -2,21 +2,11 @@ import { Refusal } from "../../errors.ts";
 import { quote } from "../../text.ts";
 import { isBlank, type Table } from "../files/table.ts";
 import type { Mapping } from "../options.ts";
-import type { ColumnReport } from "../report.ts";
 import { isObject, parseJson } from "./cells.ts";
+import type { Column } from "./column.ts";
 import { refuseAddressList, settleEmail } from "./email-column.ts";
 import { exportedIdColumn } from "./exported-id.ts";
 import { headerKey, identifies, looseNameRank, recognise } from "./headers.ts";
-
-export interface Column {
-  at: number;
-  name: string;
-  field: ColumnReport["field"];
-  /** Among columns for one field, the lowest with a value fills it. */
-  rank: number;
-  /** By the user, and so not to be second-guessed. */
-  mapped: boolean;
-}
 
 /** Decides what each column is, from the mappings, the headers and then the first rows. */
 export function planColumns(table: Table, mappings: readonly Mapping[]): Column[] {

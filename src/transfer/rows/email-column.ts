@@ -2,7 +2,7 @@ import { Refusal } from "../../errors.ts";
 import { quote } from "../../text.ts";
 import { isBlank, type Table } from "../files/table.ts";
 import { looksLikeEmail } from "./cells.ts";
-import type { Column } from "./columns.ts";
+import type { Column } from "./column.ts";
 import { identifies, secondEmailRank } from "./headers.ts";
 
 type Values = (column: Column) => unknown[];

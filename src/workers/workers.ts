@@ -3,10 +3,10 @@ import type { Logger } from "pino";
 import type { Database } from "../db/database.ts";
 import { pruneEvents } from "../events/prune.ts";
 import { settleLog } from "../events/read.ts";
+import { pruneJobs } from "../jobs/job.ts";
+import { ensureQueue, mendQueue } from "../jobs/queue.ts";
+import { runQueue } from "../jobs/runner.ts";
 import { createCourier } from "../webhooks/courier.ts";
-import { pruneJobs } from "./job.ts";
-import { ensureQueue, mendQueue } from "./queue.ts";
-import { runQueue } from "./runner.ts";
 import type { WorkerSettings } from "./settings.ts";
 
 export interface WorkerOptions extends WorkerSettings {

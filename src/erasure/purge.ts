@@ -1,11 +1,11 @@
+import { customerRecord } from "../customers/customer.ts";
+import { lockCustomer } from "../customers/find.ts";
 import type { Writer } from "../db/database.ts";
 import { Refusal } from "../errors.ts";
-import { eraseFromLog } from "../events/erase.ts";
 import { recordEvent } from "../events/record.ts";
-import { readSubject } from "../events/subject.ts";
-import { eraseFromJobs } from "../jobs/erase.ts";
-import { customerRecord } from "./customer.ts";
-import { lockCustomer } from "./find.ts";
+import { eraseFromJobs } from "./jobs.ts";
+import { eraseFromLog } from "./log.ts";
+import { readSubject } from "./subject.ts";
 
 /** Erases a trashed customer. It waits its turn with bulk changes, which may be tagging the row. */
 export function purgeCustomer({ db, actor }: Writer, id: string): Promise<void> {

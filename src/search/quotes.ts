@@ -1,7 +1,7 @@
 import { type Queryable, raw, sql } from "../db/sql.ts";
 import { plannedEachTime } from "../db/statement-names.ts";
-import { readCondition } from "../search/conditions.ts";
-import type { Optional } from "../search/filter-input.ts";
+import type { Optional } from "../optional.ts";
+import { readCondition } from "./conditions.ts";
 
 // A stored selection may quote a customer: in a bulk event, and in a job's input.
 

@@ -1,9 +1,9 @@
 import { lockJobInputs } from "../db/job-names.ts";
 import { type Queryable, sql } from "../db/sql.ts";
-import { findStrays, keyOf, quotesIn, withoutQuotes } from "../events/quotes.ts";
-import type { Subject } from "../events/subject.ts";
-import type { StoredInput } from "./input.ts";
-import { endJob } from "./job.ts";
+import type { StoredInput } from "../jobs/input.ts";
+import { endJob } from "../jobs/job.ts";
+import { findStrays, keyOf, quotesIn, withoutQuotes } from "../search/quotes.ts";
+import type { Subject } from "./subject.ts";
 
 /**
  * Takes a customer, whose row has just been deleted, out of the unfinished jobs. A value stays if

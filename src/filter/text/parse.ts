@@ -8,7 +8,7 @@ import {
   segment,
   tag,
   untagged,
-} from "../filter.ts";
+} from "../tree.ts";
 import { readToken, syntaxError, type Token } from "./tokens.ts";
 
 /** A tag with one of these names needs quotes. `in` is special only before `segment`. */

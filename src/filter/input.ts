@@ -1,4 +1,5 @@
-import { parseExpression } from "./expression/parse.ts";
+import type { Optional } from "../optional.ts";
+import { parseExpression } from "./text/parse.ts";
 import {
   checkDepth,
   checkTagCount,
@@ -9,9 +10,7 @@ import {
   segment,
   tag,
   untagged,
-} from "./filter.ts";
-
-export type Optional<Fields> = { [Key in keyof Fields]?: Fields[Key] | null | undefined };
+} from "./tree.ts";
 
 export type TagFilterInput = Optional<{
   all: readonly string[];

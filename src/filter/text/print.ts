@@ -1,4 +1,4 @@
-import type { Filter } from "../filter.ts";
+import type { Filter } from "../tree.ts";
 import { keywords } from "./parse.ts";
 import { isOneWord } from "./tokens.ts";
 

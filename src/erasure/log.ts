@@ -1,5 +1,5 @@
 import { type Queryable, sql } from "../db/sql.ts";
-import { findStrays, keyOf, type Quoting, quotesIn, withoutQuotes } from "./quotes.ts";
+import { findStrays, keyOf, type Quoting, quotesIn, withoutQuotes } from "../search/quotes.ts";
 import type { Subject } from "./subject.ts";
 
 const readAtOnce = 200;

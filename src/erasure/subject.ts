@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Queryable } from "../db/sql.ts";
-import type { Quote } from "./quotes.ts";
+import type { Quote } from "../search/quotes.ts";
 
 /** A customer as an event shows it. */
 export interface Version extends Record<string, unknown> {

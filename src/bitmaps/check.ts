@@ -1,6 +1,6 @@
 import type { Database } from "../db/database.ts";
 import { type Sql, sql } from "../db/sql.ts";
-import { bitmapOf, chunkSize, sets, storedBits } from "./bitmaps.ts";
+import { bitmapOf, chunkSize, sets, storedBits } from "./sets.ts";
 
 export interface CheckReport {
   customers: number;
