@@ -61,8 +61,8 @@ async function timeImport(url: string, client: pg.Client): Promise<number> {
 
 /** The foreign keys stay, as they do for the import. */
 async function timeCopy(client: pg.Client): Promise<number> {
-  await writeLines(join(folder, "customers"), count, ({ id, cells, plan }) => {
-    return `${id},${cells},"{""plan"": ""${plan}""}"\n`;
+  await writeLines(join(folder, "customers"), count, ({ id, cells, attributes }) => {
+    return `${id},${cells},"${JSON.stringify(attributes).replaceAll('"', '""')}"\n`;
   });
   await writeLines(join(folder, "customer_tags"), count, ({ id, tags }) =>
     tags.map((k) => `${id},${k}\n`).join(""),

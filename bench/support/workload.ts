@@ -11,11 +11,20 @@ export const columns = "email,first_name,last_name,company,phone,created_at,upda
 export interface WorkloadCustomer {
   id: number;
   cells: string[];
-  /** The one attribute: `plan0` to `plan19`, evenly. */
-  plan: string;
+  attributes: {
+    /** `plan0` to `plan19`, evenly. */
+    plan: string;
+    /** Log-normal, with a median of 100 and σ 1.3, in whole cents. */
+    spent: number;
+    /** `city0` to `city199`, of which the first is the commonest. */
+    city: string;
+  };
   /** Tag k is named `t${k}`. */
   tags: number[];
 }
+
+/** `created_at` is uniform over these two years. */
+export const created = { from: Date.UTC(2016, 0), until: Date.UTC(2018, 0) };
 
 const consonants = "bcdfghjklmnprstvwz";
 const vowels = "aaeeiioouéö";
@@ -30,7 +39,8 @@ export function* workload(count: number): Generator<WorkloadCustomer> {
     Array.from({ length: syllables }, () => one(consonants) + one(vowels))
       .join("")
       .replace(/^./, (first) => first.toUpperCase());
-  const time = (year: number) => new Date(Date.UTC(year, 0) + below(1e11)).toISOString();
+  const time = (from: number, span: number) => new Date(from + below(span)).toISOString();
+  const normal = () => Math.sqrt(-2 * Math.log(fraction())) * Math.cos(2 * Math.PI * fraction());
   const chances = Array.from({ length: tagCount }, (_, k) => Math.min(0.5, 1.5 / (k + 1)));
 
   for (let id = 1; id <= count; id++) {
@@ -42,18 +52,23 @@ export function* workload(count: number): Generator<WorkloadCustomer> {
       word(3),
       `${word(3)} ${one(legalForms)}`,
       `555-${below(1e7)}`,
-      time(2016),
-      time(2020),
+      time(created.from, created.until - created.from),
+      time(Date.UTC(2020, 0), 1e11),
     ];
-    yield { id, cells, plan: `plan${below(20)}`, tags };
+    const attributes = {
+      plan: `plan${below(20)}`,
+      spent: Math.round(10_000 * Math.exp(1.3 * normal())) / 100,
+      city: `city${Math.floor(200 * fraction() ** 3)}`,
+    };
+    yield { id, cells, attributes, tags };
   }
 }
 
 /** Writes the workload as a file for `tagsieve import`. */
 export function writeImportFile(path: string, count: number): Promise<void> {
-  return writeLines(path, count, ({ id, cells, plan, tags }) => {
-    const header = id === 1 ? `${columns},plan,tags\n` : "";
-    return `${header}${cells.join(",")},${plan},"${tags.map((k) => `t${k}`).join(",")}"\n`;
+  return writeLines(path, count, ({ id, cells, attributes, tags }) => {
+    const header = id === 1 ? `${columns},${Object.keys(attributes)},tags\n` : "";
+    return `${header}${[...cells, ...Object.values(attributes)]},"${tags.map((k) => `t${k}`)}"\n`;
   });
 }
 
