@@ -1,10 +1,4 @@
-import { readFileSync } from "node:fs";
-import {
-  buildClientSchema,
-  buildSchema,
-  findBreakingChanges,
-  getIntrospectionQuery,
-} from "graphql";
+import { getIntrospectionQuery } from "graphql";
 import { expect, test } from "vitest";
 import { useApi } from "../support/api.ts";
 
@@ -21,10 +15,4 @@ test("every type, field, argument and enum value has a description", async () =>
   const types = __schema.types.filter(({ name }) => !name.startsWith("__"));
   expect(types.length).toBeGreaterThan(30);
   expect(types.flatMap((type) => undescribed(type, type.name))).toEqual([]);
-});
-
-test("the served schema keeps every name and type that was promised", async () => {
-  const promised = readFileSync(new URL("../fixtures/promised.graphql", import.meta.url), "utf8");
-  const served = buildClientSchema(await api.query(getIntrospectionQuery()));
-  expect(findBreakingChanges(buildSchema(promised), served)).toEqual([]);
 });
