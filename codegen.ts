@@ -1,5 +1,6 @@
 import type { CodegenConfig } from "@graphql-codegen/cli";
 import { printSchema } from "graphql";
+import { scalars } from "./src/codegen.ts";
 import { schema } from "./src/schema/index.ts";
 
 /** Typed operations, as plain strings, for every `graphql(…)` document in `documents`. */
@@ -13,7 +14,7 @@ function client(documents: string) {
       enumsAsTypes: true,
       useTypeImports: true,
       strictScalars: true,
-      scalars: { DateTime: "string", JSONObject: "Record<string, unknown>" },
+      scalars,
     },
   };
 }

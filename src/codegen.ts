@@ -1,0 +1,6 @@
+/** What each scalar is in JSON, for GraphQL Code Generator's `scalars` option. */
+export const scalars = {
+  DateTime: "string",
+  JSONObject: "Record<string, unknown>",
+  Moment: "string",
+};
