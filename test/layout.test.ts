@@ -17,7 +17,7 @@ const layers = [
   ["events"],
   ["search"],
   ["bitmaps"],
-  ["filter"],
+  ["filter", "values"],
   ["db"],
 ];
 

@@ -1,5 +1,5 @@
 import { format, isDateFormat, isValidFormat } from "numfmt";
-import { serialToTime } from "../rows/dates.ts";
+import { serialToTime } from "../../values/dates.ts";
 import type { Archive } from "./xlsx-archive.ts";
 
 type Spelling = (value: number) => string;

@@ -1,3 +1,5 @@
+import { dateSurvey, settleOrder } from "../../values/date-order.ts";
+import type { DateOrder } from "../../values/dates.ts";
 import type { OnRead } from "../files/input.ts";
 import type { Table } from "../files/table.ts";
 import type { ImportOptions } from "../options.ts";
@@ -5,8 +7,6 @@ import type { ColumnReport } from "../report.ts";
 import { cleanCell } from "./cells.ts";
 import type { Column } from "./column.ts";
 import { planColumns } from "./columns.ts";
-import { dateSurvey, settleOrder } from "./date-order.ts";
-import type { DateOrder } from "./dates.ts";
 import { type TagStyle, tagSurvey } from "./tag-cells.ts";
 
 export interface SettledColumn extends Column {

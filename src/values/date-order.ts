@@ -1,6 +1,7 @@
-import { Refusal } from "../../errors.ts";
-import { quote } from "../../text.ts";
+import { Refusal } from "../errors.ts";
+import { quote } from "../text.ts";
 import { type DateOrder, orderEvidence, yearEvidence } from "./dates.ts";
+import { columnTerms, located, type Terms } from "./terms.ts";
 
 type Evidence = NonNullable<ReturnType<typeof orderEvidence | typeof yearEvidence>>;
 
@@ -10,34 +11,34 @@ export function dateSurvey(column: string) {
   return {
     column,
     seen,
-    add(text: string, line: number) {
+    add(text: string, line?: number) {
       const evidence = orderEvidence(text);
-      if (evidence) seen[evidence] ??= `${quote(text)} on line ${line}`;
+      if (evidence) seen[evidence] ??= located(text, line);
       const year = /^\d{4}/.test(text) ? undefined : yearEvidence(text);
-      if (year) seen[year] ??= `${quote(text)} on line ${line}`;
+      if (year) seen[year] ??= located(text, line);
     },
   };
 }
 
 export type DateSurvey = ReturnType<typeof dateSurvey>;
 
-const remedy = "Use --date-order dmy if the day comes first, or --date-order mdy.";
-
 /** The order in one column, or undefined if no cell depends on it. Other date columns may settle it. */
 export function settleOrder(
   { column, seen }: DateSurvey,
   all: DateSurvey[],
+  { noun, dateOrder }: Terms = columnTerms,
 ): DateOrder | undefined {
+  const remedy = `Use ${dateOrder} dmy if the day comes first, or ${dateOrder} mdy.`;
   if (seen.yearEitherEnd && !seen.yearLast) {
     throw new Refusal(
       "INVALID",
-      `The year is ambiguous in the column ${quote(column)}: in dates such as ${seen.yearEitherEnd}, it can be the first two digits or the last. If it is first, write it with four digits. If it is last, use --date-order dmy or --date-order mdy.`,
+      `The year is ambiguous in the ${noun} ${quote(column)}: in dates such as ${seen.yearEitherEnd}, it can be the first two digits or the last. If it is first, write it with four digits. If it is last, use ${dateOrder} dmy or ${dateOrder} mdy.`,
     );
   }
   if (seen.dmy && seen.mdy) {
     throw new Refusal(
       "INVALID",
-      `The column ${quote(column)} has the day first in ${seen.dmy}, but the month first in ${seen.mdy}. ${remedy}`,
+      `The ${noun} ${quote(column)} has the day first in ${seen.dmy}, but the month first in ${seen.mdy}. ${remedy}`,
     );
   }
   if (seen.dmy || seen.mdy) return seen.dmy ? "dmy" : "mdy";
@@ -49,6 +50,6 @@ export function settleOrder(
   if (!seen.either) return "dmy";
   throw new Refusal(
     "INVALID",
-    `The order of day and month is ambiguous in the column ${quote(column)}: every date, such as ${seen.either}, can be read both ways. ${remedy}`,
+    `The order of day and month is ambiguous in the ${noun} ${quote(column)}: every date, such as ${seen.either}, can be read both ways. ${remedy}`,
   );
 }

@@ -1,0 +1,46 @@
+import { Refusal } from "../errors.ts";
+import { quote } from "../text.ts";
+import { type DecimalMark, markEvidence, type Readings, readingsOf } from "./numbers.ts";
+import { columnTerms, located, type Terms } from "./terms.ts";
+
+/** Gathers what a column's cells say about the decimal mark: the first of each kind. */
+export function markSurvey(column: string) {
+  const seen: Partial<Record<DecimalMark | "either", string>> = {};
+  return {
+    column,
+    seen,
+    add(text: string, line?: number): Readings | undefined {
+      const readings = readingsOf(text);
+      const evidence = readings && markEvidence(readings);
+      if (evidence) seen[evidence] ??= located(text, line);
+      return readings;
+    },
+  };
+}
+
+export type MarkSurvey = ReturnType<typeof markSurvey>;
+
+const marksIn = (surveys: MarkSurvey[]) =>
+  ([".", ","] as const).filter((mark) => surveys.some(({ seen }) => seen[mark]));
+
+/** The mark in one column, or undefined if no cell depends on it. Other columns of numbers may settle it. */
+export function settleMark(
+  survey: MarkSurvey,
+  all: MarkSurvey[],
+  { noun, decimalMark }: Terms = columnTerms,
+): DecimalMark | undefined {
+  const { column, seen } = survey;
+  const own = marksIn([survey]);
+  if (own.length === 1) return own[0];
+  if (!seen.either) return undefined;
+  const shared = marksIn([survey, ...all]);
+  if (shared.length === 1) return shared[0];
+  const cause =
+    own.length === 0
+      ? `numbers such as ${seen.either} can be read both ways`
+      : `it is a point in ${seen["."]} and a comma in ${seen[","]}, so ${seen.either} can be read both ways`;
+  throw new Refusal(
+    "INVALID",
+    `The decimal mark is ambiguous in the ${noun} ${quote(column)}: ${cause}. Use ${decimalMark} "." if 1,234 is over a thousand, or ${decimalMark} "," if 1.234 is.`,
+  );
+}
