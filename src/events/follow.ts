@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Database } from "../db/database.ts";
 import type { Optional } from "../optional.ts";
-import { type Place, placeOf, readEventCursor } from "./cursor.ts";
+import { eventCursor, type Place, placeOf, readEventCursor } from "./cursor.ts";
 import { type EventEdge, type EventStretch, type Reading, readEvents, settleLog } from "./read.ts";
 import { readTypes } from "./types.ts";
 
@@ -15,7 +15,7 @@ const pollMs = 150;
 export async function followEvents(
   db: Database,
   input: Optional<{ types: readonly string[]; after: string }>,
-): Promise<AsyncIterable<EventEdge>> {
+): Promise<AsyncIterable<EventEdge> & { start: string }> {
   const types = readTypes(input.types);
   const given = input.after == null ? null : readEventCursor(input.after);
   await settleLog(db);
@@ -42,7 +42,7 @@ export async function followEvents(
       return edges.return(undefined);
     },
   };
-  return { [Symbol.asyncIterator]: () => iterator };
+  return { start: eventCursor(given ?? head), [Symbol.asyncIterator]: () => iterator };
 }
 
 const watches = new WeakMap<Database, ReturnType<typeof createWatch>>();

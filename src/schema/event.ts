@@ -44,7 +44,7 @@ builder.queryField("events", (t) =>
 );
 
 builder.subscriptionType({
-  description: "Served as server-sent events.",
+  description: "Served as server-sent events, and over a WebSocket with `graphql-ws`.",
   fields: (t) => ({
     events: t.field({
       type: edge,
@@ -53,8 +53,15 @@ builder.subscriptionType({
         types: t.arg.stringList({ description: typesDescription }),
         after: t.arg.string({ description: "Start after this cursor, instead of now." }),
       },
-      subscribe: (_, args, { db }) => followEvents(db, args),
-      resolve: (item) => item,
+      async subscribe(_, { types, after }, { db, bookmark }) {
+        const edges = await followEvents(db, { types, after: bookmark.cursor ?? after });
+        bookmark.cursor = edges.start;
+        return edges;
+      },
+      resolve(item, _, { bookmark }) {
+        bookmark.cursor = item.cursor;
+        return item;
+      },
     }),
   }),
 });

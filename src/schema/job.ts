@@ -3,7 +3,7 @@ import { cancelJob, findJob, type Job, type JobStatus } from "../jobs/job.ts";
 import { queueTagging } from "../jobs/queue-tagging.ts";
 import { builder, described } from "./builder.ts";
 import { TagCustomersInput } from "./bulk-tagging.ts";
-import { idDescription } from "./node.ts";
+import { idDescription, NodeType } from "./node.ts";
 import { attempt, payloadType } from "./payloads.ts";
 
 const JobStatusType = builder.enumType("JobStatus", {
@@ -19,6 +19,7 @@ const JobStatusType = builder.enumType("JobStatus", {
 
 const JobType = builder.objectRef<Job>("Job").implement({
   description: "A change that is made in the background.",
+  interfaces: [NodeType],
   fields: (t) => ({
     id: t.id({ description: idDescription, resolve: ({ id }) => encodeId("Job", id) }),
     status: t.expose("status", { type: JobStatusType, description: "How far it has come." }),

@@ -1,6 +1,7 @@
 import { findCustomer } from "../customers/find.ts";
 import type { Reader } from "../db/database.ts";
 import { decodeId } from "../ids.ts";
+import { findJob } from "../jobs/job.ts";
 import { findSegment } from "../segments/find.ts";
 import { builder } from "./builder.ts";
 
@@ -15,16 +16,17 @@ const finders = {
   Customer: (db: Reader, _: number, id: string) => findCustomer(db, { id }),
   Tag: (db: Reader, id: number) => db.tag.findUnique({ where: { id } }),
   Segment: (db: Reader, id: number) => findSegment(db, { id }),
+  Job: (db: Reader, _: number, id: string) => findJob(db, id),
 };
 
 builder.queryField("node", (t) =>
   t.field({
     type: NodeType,
     nullable: true,
-    description: "The customer, tag or segment with this id.",
+    description: "The record with this id, of any type that is a `Node`.",
     args: { id: t.arg.id({ required: true, description: "The record's id." }) },
     async resolve(_, args, context) {
-      for (const kind of ["Customer", "Tag", "Segment"] as const) {
+      for (const kind of Object.keys(finders) as (keyof typeof finders)[]) {
         const id = decodeId(kind, args.id);
         if (id === undefined) continue;
         const found = await finders[kind](await context.reader(), id, args.id);

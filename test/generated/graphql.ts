@@ -245,7 +245,7 @@ export type EventEdge = {
 };
 
 /** A change that is made in the background. */
-export type Job = {
+export type Job = Node & {
   __typename?: 'Job';
   /** Once FAILED: the reason. */
   error?: Maybe<Scalars['String']['output']>;
@@ -469,7 +469,7 @@ export type Query = {
   events: EventConnection;
   /** One job. Those that have ended are kept as long as events are. */
   job?: Maybe<Job>;
-  /** The customer, tag or segment with this id. */
+  /** The record with this id, of any type that is a `Node`. */
   node?: Maybe<Node>;
   /** One segment. */
   segment?: Maybe<Segment>;
@@ -596,7 +596,7 @@ export type SegmentPayload = {
   userErrors: Array<UserError>;
 };
 
-/** Served as server-sent events. */
+/** Served as server-sent events, and over a WebSocket with `graphql-ws`. */
 export type Subscription = {
   __typename?: 'Subscription';
   /** Live events; with `after`, those missed since that cursor come first. */
@@ -604,7 +604,7 @@ export type Subscription = {
 };
 
 
-/** Served as server-sent events. */
+/** Served as server-sent events, and over a WebSocket with `graphql-ws`. */
 export type SubscriptionEventsArgs = {
   after?: InputMaybe<Scalars['String']['input']>;
   types?: InputMaybe<Array<Scalars['String']['input']>>;
