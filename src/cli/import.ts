@@ -13,9 +13,11 @@ const repeatable = (value: string, earlier: string[] = []) => [...earlier, value
 
 export const importCommand = () =>
   new Command("import")
-    .description("add and update customers from CSV, TSV, JSON Lines or .xlsx")
+    .description("add and update customers from CSV, TSV, JSON, vCard or .xlsx, packed or not")
     .argument("<file>", "the file, or - for stdin")
     .option("--tag <tag>", "give every customer this tag (repeatable)", repeatable)
+    .option("--untag <tag>", "take this tag from every customer (repeatable)", repeatable)
+    .option("--infer", "also act on what columns look like: opt-outs, types, a column for each tag")
     .option("--map <column=field>", "say what a column is (repeatable)", repeatable)
     .option("--dry-run", "report what would happen, and change nothing")
     .option("--skip-invalid", "import the good rows even if some are bad")
@@ -24,6 +26,7 @@ export const importCommand = () =>
     .option("--separator <character>", "between cells, such as ';' or tab")
     .option("--tag-separator <character>", "between the tags in a cell, or none")
     .option("--date-order <order>", "dmy or mdy, for dates such as 01/02/2024")
+    .option("--decimal-mark <character>", "'.' or ',', for amounts such as 1.234")
     .option("--sheet <name>", "the sheet of a workbook")
     .addHelpText("after", `\nThe fields for --map:\n  ${columnFields.join(", ")}`)
     .action(run);

@@ -7,6 +7,7 @@ import { type Applied, applyRows } from "./load/apply.ts";
 import { doubtfulMerges } from "./load/doubtful-merges.ts";
 import { matchRows } from "./load/match.ts";
 import { firstRejections, type Rejections } from "./load/rejections.ts";
+import { unknownRemovals } from "./load/removals.ts";
 import { stageRows } from "./load/stage.ts";
 import type { ImportOptions } from "./options.ts";
 import type { ImportReport } from "./report.ts";
@@ -36,7 +37,7 @@ export async function importCustomers(
   options: ImportOptions,
   { onProgress, signal }: ImportControls = {},
 ): Promise<ImportReport> {
-  const { dryRun, skipInvalid, tags } = options;
+  const { dryRun, skipInvalid, tags, untags } = options;
   const reading = (step: Progress["step"]) => (share: number) => {
     signal?.throwIfAborted();
     onProgress?.({ step, done: Math.round(share * input.size), total: input.size, unit: "bytes" });
@@ -49,12 +50,12 @@ export async function importCustomers(
     const { rows, applied } = await withConnection(db, signal, async (client) => {
       const batches = table.rows(reading("Reading"));
       const read = recordReader(layout, table.format);
-      const rows = await stageRows(client, { batches, read, tags, rejections });
+      const rows = await stageRows(client, { batches, read, tags, untags, rejections });
 
       onProgress?.({ step: "Matching", done: 0, total: rows, unit: "customers" });
       if (!dryRun) await client.query(oneImportAtATime);
       const total = await matchRows(client, { exported: layout.exported, rejections });
-      table.warnings.push(...(await doubtfulMerges(client)));
+      table.warnings.push(...(await doubtfulMerges(client)), ...(await unknownRemovals(client)));
       if (rejections.count > 0 && !skipInvalid) return { rows, applied: undefined };
 
       const step = dryRun ? "Comparing" : "Writing";

@@ -9,6 +9,7 @@ import { headerKey } from "./rows/headers.ts";
 /** The options as typed, on the command line or in a query string. */
 export interface ImportFlags {
   tag?: readonly string[] | undefined;
+  untag?: readonly string[] | undefined;
   map?: readonly string[] | undefined;
   dryRun?: boolean | undefined;
   skipInvalid?: boolean | undefined;
@@ -17,6 +18,8 @@ export interface ImportFlags {
   tagSeparator?: string | undefined;
   dateOrder?: string | undefined;
   sheet?: string | undefined;
+  infer?: boolean | undefined;
+  decimalMark?: string | undefined;
 }
 
 export interface Mapping {
@@ -26,6 +29,7 @@ export interface Mapping {
 
 export interface ImportOptions {
   tags: string[];
+  untags: string[];
   mappings: Mapping[];
   dryRun: boolean;
   skipInvalid: boolean;
@@ -35,12 +39,14 @@ export interface ImportOptions {
   tagSeparator: string | null | undefined;
   dateOrder: DateOrder | undefined;
   sheet: string | undefined;
+  infer: boolean;
+  decimalMark: "." | "," | undefined;
 }
 
 export function importOptions(flags: ImportFlags): ImportOptions {
-  const { tag = [], map = [], encoding, dateOrder } = flags;
-  if (tag.length > limits.filterTags) {
-    throw new Refusal("LIMIT_EXCEEDED", `--tag may be given ${limits.filterTags} times.`);
+  const { map = [], encoding, dateOrder, decimalMark } = flags;
+  if (decimalMark !== undefined && decimalMark !== "." && decimalMark !== ",") {
+    throw invalid(`--decimal-mark takes "." or ",", not ${quote(decimalMark)}.`);
   }
   if (encoding !== undefined && !isEncoding(encoding)) {
     throw invalid(`--encoding takes a name such as utf-8 or windows-1252, not ${quote(encoding)}.`);
@@ -49,7 +55,8 @@ export function importOptions(flags: ImportFlags): ImportOptions {
     throw invalid(`--date-order takes dmy or mdy, not ${quote(dateOrder)}.`);
   }
   return {
-    tags: tag.map((name) => validName(name)),
+    tags: tagNames("--tag", flags.tag),
+    untags: tagNames("--untag", flags.untag),
     mappings: map.map(mapping),
     dryRun: flags.dryRun ?? false,
     skipInvalid: flags.skipInvalid ?? false,
@@ -59,10 +66,19 @@ export function importOptions(flags: ImportFlags): ImportOptions {
       flags.tagSeparator === "none" ? null : separator("--tag-separator", flags.tagSeparator),
     dateOrder,
     sheet: flags.sheet,
+    infer: flags.infer ?? false,
+    decimalMark,
   };
 }
 
 const invalid = (message: string) => new Refusal("BAD_USER_INPUT", message);
+
+function tagNames(flag: string, names: readonly string[] = []): string[] {
+  if (names.length > limits.filterTags) {
+    throw new Refusal("LIMIT_EXCEEDED", `${flag} may be given ${limits.filterTags} times.`);
+  }
+  return names.map((name) => validName(name));
+}
 
 const isEncoding = (name: string): boolean =>
   iconv.encodingExists(name) && !/^(base64|hex)$/i.test(name);

@@ -20,7 +20,7 @@ const importsRunning = new WeakMap<Database, number>();
 
 async function handleImport({ db, actor, request, response, url }: Exchange): Promise<void> {
   const query = readQuery(url, {
-    repeatable: ["tag", "map"],
+    repeatable: ["tag", "untag", "map"],
     single: [
       "dry_run",
       "skip_invalid",
@@ -29,10 +29,14 @@ async function handleImport({ db, actor, request, response, url }: Exchange): Pr
       "tag_separator",
       "date_order",
       "sheet",
+      "infer",
+      "decimal_mark",
+      "decimalMark",
     ],
   });
   const options = importOptions({
     tag: url.searchParams.getAll("tag"),
+    untag: url.searchParams.getAll("untag"),
     map: url.searchParams.getAll("map"),
     dryRun: isOn("dry_run", query.dry_run),
     skipInvalid: isOn("skip_invalid", query.skip_invalid),
@@ -41,6 +45,8 @@ async function handleImport({ db, actor, request, response, url }: Exchange): Pr
     tagSeparator: query.tag_separator,
     dateOrder: query.date_order,
     sheet: query.sheet,
+    infer: isOn("infer", query.infer),
+    decimalMark: query.decimal_mark ?? query.decimalMark,
   });
   if (/^multipart\//i.test(request.headers["content-type"] ?? "")) {
     throw new HttpRefusal(415, "Send the file itself as the body, not a form that holds it.");

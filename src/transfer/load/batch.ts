@@ -10,7 +10,7 @@ export const createBatchTables = `/* create batch tables */
     line integer, email text, external_id text, first_name text, last_name text, company text,
     phone text, created_at timestamptz(3), updated_at timestamptz(3), attributes jsonb,
     tags integer[], id integer, is_new boolean, trashed boolean, contested boolean,
-    edited boolean, tagged boolean) ON COMMIT DELETE ROWS;
+    edited boolean, tagged boolean, untags integer[]) ON COMMIT DELETE ROWS;
   CREATE TEMP TABLE import_batch_tags (number integer PRIMARY KEY, tag_id integer)
     ON COMMIT DELETE ROWS`;
 
@@ -36,7 +36,8 @@ export const planBatch = `/* plan import batch */
   SELECT line, email, ${fields}, updated_at, attributes,
          CASE WHEN contested THEN '{}' ELSE tags END,
          coalesce(id, CASE WHEN $3 AND NOT contested THEN nextval('customers_id_seq') END),
-         id IS NULL AND NOT contested, trashed, contested, edited AND NOT contested, false
+         id IS NULL AND NOT contested, trashed, contested, edited AND NOT contested, false,
+         CASE WHEN contested OR id IS NULL THEN '{}' ELSE untags END
   FROM (
     SELECT r.*, c.id, c.trashed_at IS NOT NULL AS trashed,
            coalesce(owner.of_email <> c.id OR c.external_id <> r.external_id, false)
@@ -46,7 +47,8 @@ export const planBatch = `/* plan import batch */
              AS edited
     FROM (
       SELECT r.*, m.customer_id, m.known_email,
-             sum(cardinality(r.tags)) OVER (ORDER BY m.line) - cardinality(r.tags) AS earlier_taggings
+             coalesce(sum(cardinality(r.tags) + cardinality(r.untags)) OVER (
+               ORDER BY m.line ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS earlier_taggings
       FROM (SELECT * FROM import_members WHERE line = first_line AND line > $1
             ORDER BY line LIMIT $2) m,
            LATERAL (SELECT * FROM import_rows WHERE line = m.line OFFSET 0) r) r
@@ -58,17 +60,21 @@ export const planBatch = `/* plan import batch */
     LEFT JOIN LATERAL (
       SELECT * FROM customers WHERE id = coalesce(
         owner.of_external_id, owner.of_email, ${ownerOf("r.known_email")},
-        CASE WHEN r.email IS NULL AND r.external_id IS NULL THEN r.customer_id END)
+        CASE WHEN r.email IS NULL AND r.external_id IS NULL THEN r.customer_id
+             WHEN r.known_email IS NULL THEN (SELECT id FROM customers
+               WHERE id = r.customer_id AND email IS NULL AND external_id IS NULL) END)
       OFFSET 0) c ON true
     WHERE r.earlier_taggings < ${mostTaggings}) planned
   ORDER BY line`;
 
-const batchTags = `(SELECT DISTINCT unnest(tags) AS number FROM import_batch) used,
+const batchTags = (
+  list: string,
+) => `(SELECT DISTINCT unnest(${list}) AS number FROM import_batch) used,
   LATERAL (SELECT name, key FROM import_tags WHERE number = used.number OFFSET 0) named`;
 
 export const createTags = `/* create imported tags */
   INSERT INTO tags (name)
-  SELECT DISTINCT ON (named.key) named.name FROM ${batchTags}
+  SELECT DISTINCT ON (named.key) named.name FROM ${batchTags("tags")}
   WHERE NOT EXISTS (SELECT FROM tags WHERE key = named.key OFFSET 0)
   ORDER BY named.key, used.number
   ON CONFLICT (key) DO NOTHING`;
@@ -79,12 +85,18 @@ const missingTaggings = (among: string) => `
   WHERE b.is_new OR NOT EXISTS (
     SELECT FROM customer_tags WHERE customer_id = b.id AND tag_id = t.tag_id OFFSET 0)`;
 
+const unwantedTaggings = `
+  FROM (SELECT id, unnest(untags) AS number FROM import_batch) b
+  JOIN import_batch_tags t USING (number)
+  WHERE EXISTS (SELECT FROM customer_tags WHERE customer_id = b.id AND tag_id = t.tag_id OFFSET 0)`;
+
 export const planTaggings = `/* plan imported taggings */
   INSERT INTO import_batch_tags
-  SELECT used.number, (SELECT id FROM tags WHERE key = named.key) FROM ${batchTags};
+  SELECT used.number, (SELECT id FROM tags WHERE key = named.key) FROM ${batchTags("tags || untags")};
   ANALYZE import_batch_tags, import_batch (id, is_new);
   UPDATE import_batch SET tagged = true
-  WHERE NOT is_new AND id IN (SELECT b.id ${missingTaggings("NOT is_new")})`;
+  WHERE NOT is_new AND id IN (SELECT b.id ${missingTaggings("NOT is_new")}
+                              UNION ALL SELECT b.id ${unwantedTaggings})`;
 
 export interface BatchCounts {
   lastLine: number | null;
@@ -100,12 +112,12 @@ export const countBatch = `/* count import batch */
   SELECT max(line) AS "lastLine", count(*) FILTER (WHERE is_new)::int AS created,
          count(*) FILTER (WHERE edited OR tagged)::int AS updated,
          count(*) FILTER (WHERE NOT (is_new OR edited OR tagged OR contested))::int AS unchanged,
-         coalesce(sum(cardinality(tags)) FILTER (WHERE is_new OR tagged), 0)::int AS taggings,
+         coalesce(sum(cardinality(tags || untags)) FILTER (WHERE is_new OR tagged), 0)::int AS taggings,
          ARRAY(SELECT line FROM import_batch WHERE trashed AND NOT contested ORDER BY 1) AS "trashedLines",
          ARRAY(SELECT line FROM import_batch WHERE contested) AS "contestedLines"
   FROM import_batch`;
 
-// The three writes are one statement, so that the triggers lock bitmap chunks only at its end: other
+// The four writes are one statement, so that the triggers lock bitmap chunks only at its end: other
 // writers wait for the bitmaps alone, and none that holds an e-mail we want is waiting for us.
 // A file's updated_at is taken when it is the later one; it cannot hide an edit made just now.
 export const writeBatch = `/* write import batch */
@@ -126,6 +138,9 @@ export const writeBatch = `/* write import batch */
                         ELSE greatest(b.updated_at, clock_timestamp()) END
     FROM import_batch b
     WHERE c.id = b.id AND b.edited AND c.id = ANY (ARRAY(SELECT id FROM import_batch WHERE edited))
+  ), untagged AS (
+    DELETE FROM customer_tags WHERE (customer_id, tag_id) IN (SELECT b.id, t.tag_id ${unwantedTaggings})
+      AND customer_id = ANY (ARRAY(SELECT id FROM import_batch WHERE tagged AND untags <> '{}'))
   )
   INSERT INTO customer_tags (customer_id, tag_id)
   SELECT DISTINCT b.id, t.tag_id ${missingTaggings("is_new OR tagged")} ORDER BY 1, 2`;

@@ -11,12 +11,25 @@ interface Doubt {
   remedy: string;
 }
 
+function differ(column: string): string {
+  const name = `rtrim(fold_text(${column}), '.') COLLATE "C"`;
+  return `NOT starts_with(max(${name}), min(${name}))`;
+}
+
 const doubts: Doubt[] = [
   {
     groups: `SELECT first_line, min(external_id) AS detail FROM import_repeats
       WHERE email IS NOT NULL GROUP BY first_line HAVING count(DISTINCT spelling) > 1`,
     what: "Rows with one external id but different e-mails were merged, and the last e-mail kept",
     remedy: "If they are different people, correct the ids or map that column to attribute.",
+  },
+  {
+    // "A. Quill" and "Ada" may both be Ada Quill, so one name must be no beginning of the other.
+    groups: `SELECT first_line, min(spelling) AS detail FROM import_repeats
+      WHERE email IS NOT NULL GROUP BY first_line
+      HAVING count(DISTINCT spelling) = 1 AND (${differ("first_name")} OR ${differ("last_name")})`,
+    what: "Rows with one e-mail that name different people were merged, and the last name kept",
+    remedy: "If they are different people, give each an address of their own.",
   },
   {
     groups: `SELECT first_line, min(key) AS detail FROM (

@@ -1,7 +1,9 @@
 import type pg from "pg";
 import { limits } from "../../limits.ts";
+import { invisibleClass } from "../invisible.ts";
 import { enforce, keyRules, type Rule } from "./conflicts.ts";
 import { type Matching, matchByName } from "./match-by-name.ts";
+import { addsOrRemoves, mergeRemovals } from "./removals.ts";
 
 /**
  * Works out who each staged row is, and rejects those that cannot be anyone. It leaves
@@ -10,11 +12,13 @@ import { type Matching, matchByName } from "./match-by-name.ts";
  */
 export async function matchRows(client: pg.Client, matching: Matching): Promise<number> {
   const { rejections } = matching;
+  await enforce(client, addsOrRemoves, { table: "import_rows", rejections });
   await client.query(findOwners);
   for (const rule of keyRules) await enforce(client, rule, { table: "import_keys", rejections });
   await client.query(groupByKey);
   await matchByName(client, matching);
   await client.query(mergeRepeats);
+  await client.query(mergeRemovals);
   await enforce(client, attributesFit, { table: "import_members", rejections });
   await client.query("CREATE INDEX ON import_members (line) WHERE line = first_line");
   const { rows } = await client.query<{ count: number }>(
@@ -24,6 +28,7 @@ export async function matchRows(client: pg.Client, matching: Matching): Promise<
 }
 
 // The keys change collation only after the joins, which could otherwise use no index.
+// An address that nobody has may be stored with an invisible character in it.
 const findOwners = `/* find the owners of keys */
   CREATE TEMP TABLE import_keys AS
   SELECT line, r.email_key COLLATE "C", r.external_key COLLATE "C", by_external.id AS external_owner,
@@ -34,6 +39,12 @@ const findOwners = `/* find the owners of keys */
   LEFT JOIN customers by_email ON email_key(by_email.email) = r.email_key
   LEFT JOIN customers by_external
     ON index_key(by_external.external_id) = r.external_key AND by_external.external_id IS NOT NULL;
+  UPDATE import_keys SET email_owner = id, owners_email = email, owners_external_id = external_id
+  FROM (SELECT DISTINCT ON (key) id, email, external_id,
+               email_key(regexp_replace(email, '${invisibleClass}', '', 'g')) COLLATE "C" AS key
+        FROM customers WHERE email ~ '[^!-~]' AND email ~ '${invisibleClass}' ORDER BY key, id) hidden
+  WHERE email_owner IS NULL AND import_keys.email_key = hidden.key
+    AND (external_owner IS NULL OR external_owner = id);
   ANALYZE import_keys`;
 
 // A row with only an e-mail goes with the external id that any other row gives that e-mail, so the

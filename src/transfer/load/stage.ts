@@ -12,6 +12,8 @@ export interface Staging {
   read(row: Row): CustomerRecord;
   /** For every row. */
   tags: readonly string[];
+  /** From every row. */
+  untags?: readonly string[];
   rejections: Rejections;
 }
 
@@ -26,14 +28,18 @@ export async function stageRows(client: pg.Client, staging: Staging): Promise<nu
     CREATE TEMP TABLE import_rows (
       line integer NOT NULL, email text, external_id text, first_name text, last_name text,
       company text, phone text, attributes jsonb NOT NULL, created_at timestamptz(3),
-      updated_at timestamptz(3), exported_id integer, tags integer[] NOT NULL, new_tags jsonb)`);
+      updated_at timestamptz(3), exported_id integer, tags integer[] NOT NULL, new_tags jsonb,
+      untags integer[] NOT NULL DEFAULT '{}', plain text[])`);
 
   const numberTags = tagNumberer();
   let rows = 0;
   function copyLine(row: Row): string {
     try {
       const record = staging.read(row);
-      return spell(row.line, record, numberTags([...record.tags, ...staging.tags]));
+      const added = [...record.tags, ...staging.tags];
+      const removed = [...(record.removeTags ?? []), ...(staging.untags ?? [])];
+      const { numbers, fresh } = numberTags([...added, ...removed]);
+      return spell(row.line, record, { untags: numbers.splice(added.length), numbers, fresh });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       reject(staging.rejections, [{ line: row.line, reason: error.message }]);
@@ -102,10 +108,15 @@ function validTag(name: string): string {
 
 const escapes: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 const cell = (text: string | null) => text?.replace(/[\\\t\n\r]/g, (c) => escapes[c] ?? c) ?? "\\N";
+const item = (text: string | null) => (text ? `"${text.replace(/["\\]/g, "\\$&")}"` : "NULL");
 const time = (ms: number | null) => (ms === null ? "\\N" : new Date(ms).toISOString());
 
 /** A line in COPY's text format. */
-function spell(line: number, record: CustomerRecord, { numbers, fresh }: NumberedTags): string {
+function spell(
+  line: number,
+  record: CustomerRecord,
+  { numbers, untags, fresh }: NumberedTags & { untags: number[] },
+): string {
   return `${[
     line,
     cell(record.email),
@@ -120,5 +131,7 @@ function spell(line: number, record: CustomerRecord, { numbers, fresh }: Numbere
     record.exportedId ?? "\\N",
     `{${numbers}}`,
     cell(fresh ? JSON.stringify(fresh) : null),
+    `{${untags}}`,
+    cell(record.plain ? `{${record.plain.map(item)}}` : null),
   ].join("\t")}\n`;
 }

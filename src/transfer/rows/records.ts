@@ -22,6 +22,12 @@ export interface CustomerRecord extends TextFields {
   attributes: Attributes;
   /** Not blank, but not yet through `validName`. */
   tags: string[];
+  removeTags?: string[];
+  /**
+   * First name, last name, company and phone by the plain reading of `plain-reading.ts`, where that
+   * differs and finds neither key. The customer may be stored under those.
+   */
+  plain?: (string | null)[] | undefined;
   createdAt: number | null;
   updatedAt: number | null;
   exportedId: number | null;
