@@ -2,8 +2,8 @@ import iconv from "iconv-lite";
 import { Refusal } from "../errors.ts";
 import { limits } from "../limits.ts";
 import { quote, validName } from "../text.ts";
+import type { DateOrder } from "../values/dates.ts";
 import { type ColumnField, columnFields } from "./report.ts";
-import type { DateOrder } from "./rows/dates.ts";
 import { headerKey } from "./rows/headers.ts";
 
 /** The options as typed, on the command line or in a query string. */

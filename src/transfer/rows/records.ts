@@ -8,10 +8,10 @@ import {
 } from "../../customers/fields.ts";
 import { Refusal } from "../../errors.ts";
 import { quote } from "../../text.ts";
+import { isNoDate, parseDate } from "../../values/dates.ts";
 import { isBlank, type Row, type Table } from "../files/table.ts";
 import { unguard } from "../formulas.ts";
 import { cleanCell, isObject, parseJson } from "./cells.ts";
-import { isNoDate, parseDate } from "./dates.ts";
 import { exportedId } from "./exported-id.ts";
 import type { Layout, SettledColumn } from "./layout.ts";
 import { splitTags } from "./tag-cells.ts";
