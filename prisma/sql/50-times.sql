@@ -4,20 +4,19 @@
 CREATE OR REPLACE FUNCTION time_code(timestamptz) RETURNS bigint LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN least(greatest(floor(date_part('epoch', $1 AT TIME ZONE 'UTC')), 0), 4294967295)::bigint;
 
--- Rewriting 64 slices would be most of the cost of a single write. A customer whose timestamps
--- change therefore joins set -4, whose slices are not to be trusted, until there are 64 to rewrite.
-CREATE OR REPLACE FUNCTION note_times(in_chunk integer, positions integer[]) RETURNS void
+-- Writes every slice for the customers in set -4, and empties it. The caller holds the chunk's lock.
+CREATE OR REPLACE FUNCTION settle_slices(in_chunk integer) RETURNS void
 LANGUAGE plpgsql STRICT SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off AS $$
 DECLARE
-  stale varbit;
+  stale varbit := read_bitmap(-4, in_chunk) | no_bits();
+  positions integer[];
   codes bigint[];
 BEGIN
-  PERFORM write_bitmap(in_chunk, -4, positions, true);
-  stale := read_bitmap(-4, in_chunk);
-  IF stale IS NULL OR bit_count(stale) < 64 THEN
+  IF stale IS NULL THEN
     RETURN;
   END IF;
   DELETE FROM tag_bitmaps WHERE set_id = -4 AND chunk = in_chunk;
+  PERFORM write_field_slices(id, in_chunk, stale) FROM declared_attributes WHERE type IN ('NUMBER', 'DATE');
 
   SELECT array_agg(id % 32000), array_agg(time_code(created_at) << 32 | time_code(updated_at))
   INTO positions, codes FROM customers
@@ -30,6 +29,17 @@ BEGIN
   FROM generate_series(0, 63) s
   ON CONFLICT (chunk, slice) DO UPDATE SET bits = stored.bits & ~stale | excluded.bits
   WHERE stored.bits & stale <> excluded.bits;
+END $$;
+
+-- Rewriting the slices would be most of the cost of a single write. A customer whose times or numbers
+-- change therefore joins set -4, whose slices are not to be trusted, until there are 64 to rewrite.
+CREATE OR REPLACE FUNCTION note_times(in_chunk integer, positions integer[]) RETURNS void
+LANGUAGE plpgsql STRICT SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off AS $$
+BEGIN
+  PERFORM write_bitmap(in_chunk, -4, positions, true);
+  IF bit_count(read_bitmap(-4, in_chunk)) >= 64 THEN
+    PERFORM settle_slices(in_chunk);
+  END IF;
 END $$;
 
 -- A subset of `matches` that is sure to hold the first `wanted` of them in the order of one

@@ -21,6 +21,11 @@ BEGIN
   PERFORM lock_chunk(in_chunk);
   -- The OR decompresses them once, where get_bit would for every customer.
   everyone := coalesce(read_bitmap(-1, in_chunk) | no_bits(), no_bits());
+  IF bit_count(everyone) = 0 THEN
+    -- With nobody in the chunk, every index of it is complete.
+    INSERT INTO field_chunks SELECT id, in_chunk FROM (SELECT id FROM declared_attributes UNION SELECT -1) f
+    ON CONFLICT DO NOTHING;
+  END IF;
   trash := coalesce(read_bitmap(-2, in_chunk) | no_bits(), no_bits());
   SELECT array_agg(pos) FILTER (WHERE id IS NULL AND get_bit(everyone, pos) = 1) AS gone,
          array_agg(pos) FILTER (WHERE id IS NOT NULL AND get_bit(everyone, pos) = 0) AS arrived,
@@ -35,14 +40,28 @@ BEGIN
   RETURN QUERY SELECT * FROM note_trash(in_chunk, change.trashed, true);
 END $$;
 
+-- In each of these, the first statement locks all of the chunks. So the second sees every index
+-- that has been built in them.
+
 CREATE OR REPLACE FUNCTION customers_written() RETURNS trigger LANGUAGE plpgsql
 SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
 BEGIN
   PERFORM add_total(tag_id, sum(members), sum(trashed))
   FROM (SELECT id / 32000 AS chunk, array_agg(id % 32000) AS positions
         FROM written GROUP BY chunk ORDER BY chunk) chunks,
-       note_customers(chunk, positions, CASE WHEN TG_OP = 'INSERT' THEN positions END)
+       note_customers(chunk, positions, positions)
   GROUP BY tag_id;
+
+  IF TG_OP = 'INSERT' THEN
+    PERFORM write_field_sets(id / 32000, array_agg(id % 32000), NULL, NULL)
+    FROM written GROUP BY id / 32000;
+  ELSE
+    PERFORM write_field_sets(id / 32000, array_agg(DISTINCT id % 32000), array_agg(field_id), array_agg(value))
+    FROM (SELECT array_agg(id) AS ids, array_agg(name) AS names FROM declared_attributes
+          WHERE type IN ('TEXT', 'BOOLEAN')) declared, written,
+         set_entries(ARRAY[email, external_id, first_name, last_name, company, phone], attributes, ids, names)
+    GROUP BY id / 32000;
+  END IF;
   RETURN NULL;
 END $$;
 
@@ -51,14 +70,30 @@ SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
 BEGIN
   PERFORM add_total(tag_id, sum(members), sum(trashed))
   FROM (SELECT id / 32000 AS chunk, array_agg(id % 32000) AS positions,
-               array_agg(id % 32000) FILTER (
-                 WHERE (o.created_at, o.updated_at) IS DISTINCT FROM (n.created_at, n.updated_at)) AS retimed
+               array_agg(id % 32000) FILTER (WHERE (o.created_at, o.updated_at, o.attributes)
+                 IS DISTINCT FROM (n.created_at, n.updated_at, n.attributes)) AS retimed
         FROM replaced o FULL JOIN written n USING (id)
-        WHERE (o.created_at, o.updated_at, o.trashed_at IS NULL)
-              IS DISTINCT FROM (n.created_at, n.updated_at, n.trashed_at IS NULL)
+        WHERE (o.created_at, o.updated_at, o.trashed_at IS NULL, o.attributes::text,
+               o.email, o.external_id, o.first_name, o.last_name, o.company, o.phone) IS DISTINCT FROM
+              (n.created_at, n.updated_at, n.trashed_at IS NULL, n.attributes::text,
+               n.email, n.external_id, n.first_name, n.last_name, n.company, n.phone)
         GROUP BY chunk ORDER BY chunk) chunks,
        note_customers(chunk, positions, retimed)
   GROUP BY tag_id;
+
+  -- Attributes compare as text, in which 1.0 is not 1: they are different sets.
+  PERFORM write_field_sets(id / 32000, array_agg(DISTINCT id % 32000),
+    array_agg(field_id) FILTER (WHERE value IS NOT NULL), array_agg(value) FILTER (WHERE value IS NOT NULL))
+  FROM (SELECT array_agg(id) AS ids, array_agg(name) AS names FROM declared_attributes
+        WHERE type IN ('TEXT', 'BOOLEAN')) declared
+  CROSS JOIN (
+    SELECT id, o.attributes, ARRAY[o.email, o.external_id, o.first_name, o.last_name, o.company, o.phone] AS own
+    FROM replaced o FULL JOIN written n USING (id)
+    WHERE (o.attributes::text, o.email, o.external_id, o.first_name, o.last_name, o.company, o.phone)
+      IS DISTINCT FROM (n.attributes::text, n.email, n.external_id, n.first_name, n.last_name, n.company, n.phone)
+    OFFSET 0) changed
+  LEFT JOIN set_entries(own, attributes, ids, names) ON true
+  GROUP BY id / 32000;
   RETURN NULL;
 END $$;
 

@@ -1,4 +1,4 @@
--- Derives all four tables afresh. Writers wait; readers keep the old bitmaps until the commit.
+-- Derives all the bitmaps afresh. Writers wait; readers keep the old bitmaps until the commit.
 CREATE OR REPLACE FUNCTION rebuild_bitmaps() RETURNS void LANGUAGE plpgsql
 SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
 DECLARE
@@ -9,9 +9,13 @@ BEGIN
   DELETE FROM time_bitmaps;
   DELETE FROM tag_totals;
   DELETE FROM bitmap_chunks;
+  DELETE FROM field_chunks;
+  DELETE FROM field_sets;
+  DELETE FROM field_slices;
   PERFORM note_customers(id / 32000, array_agg(id % 32000), array_agg(id % 32000))
   FROM customers GROUP BY id / 32000 ORDER BY id / 32000;
   FOR in_chunk IN SELECT chunk FROM bitmap_chunks ORDER BY chunk LOOP
+    PERFORM write_field_sets(in_chunk, bit_positions(read_bitmap(-1, in_chunk)), NULL, NULL);
     PERFORM note_taggings(in_chunk, array_agg(tag_id), array_agg(customer_id % 32000), true)
     FROM customer_tags
     WHERE customer_id BETWEEN in_chunk * 32000 AND in_chunk * 32000::bigint + 31999;
@@ -29,3 +33,51 @@ END $$;
 -- Truncating customers or tags has to cascade to customer_tags, so this one trigger serves all three.
 CREATE OR REPLACE TRIGGER bitmaps_on_truncate AFTER TRUNCATE ON customer_tags
   FOR EACH STATEMENT EXECUTE FUNCTION table_truncated();
+
+-- The indexes that have yet to be built in a chunk, and those of a declaration that is gone.
+CREATE OR REPLACE FUNCTION index_backlog() RETURNS TABLE (field_id integer, chunk integer)
+LANGUAGE sql STABLE
+BEGIN ATOMIC
+  SELECT field_id, chunk
+  FROM (SELECT id AS field_id, chunk, true AS wanted
+        FROM (SELECT id FROM declared_attributes UNION ALL SELECT -1) fields, bitmap_chunks) every
+  FULL JOIN (SELECT field_id, chunk, true AS built FROM field_chunks) kept USING (field_id, chunk)
+  WHERE wanted IS NULL OR built IS NULL ORDER BY field_id, chunk;
+END;
+
+-- Does one item of that backlog. Writers to the chunk wait until the commit.
+CREATE OR REPLACE FUNCTION index_chunk(of_field integer, in_chunk integer) RETURNS void
+LANGUAGE plpgsql STRICT SET search_path FROM CURRENT SET jit = off AS $$
+DECLARE
+  declared text;
+  everyone varbit;
+BEGIN
+  PERFORM lock_chunk(in_chunk);
+  SELECT type INTO declared FROM declared_attributes WHERE id = of_field;
+  IF declared IS NULL AND of_field > 0 THEN
+    DELETE FROM field_sets WHERE chunk = in_chunk AND field_id = of_field;
+    DELETE FROM field_slices WHERE field_id = of_field AND chunk = in_chunk;
+    DELETE FROM field_chunks WHERE field_id = of_field AND chunk = in_chunk;
+    RETURN;
+  END IF;
+  INSERT INTO field_chunks VALUES (of_field, in_chunk) ON CONFLICT DO NOTHING;
+  IF NOT FOUND THEN
+    RETURN;
+  END IF;
+  everyone := read_bitmap(-1, in_chunk) | no_bits();
+  IF declared IN ('NUMBER', 'DATE') THEN
+    PERFORM write_field_slices(of_field, in_chunk, everyone);
+  ELSE
+    PERFORM write_field_sets(in_chunk, bit_positions(everyone), NULL, NULL, nullif(of_field, -1));
+  END IF;
+END $$;
+
+-- Leaves no trace of the chunk's deleted customers: in slices, or in an index that is not yet cleared.
+CREATE OR REPLACE FUNCTION forget_deleted(in_chunk integer) RETURNS void
+LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
+BEGIN
+  PERFORM lock_chunk(in_chunk);
+  PERFORM settle_slices(in_chunk);
+  PERFORM index_chunk(field_id, in_chunk) FROM field_chunks
+  WHERE chunk = in_chunk AND field_id > 0 AND field_id NOT IN (SELECT id FROM declared_attributes);
+END $$;

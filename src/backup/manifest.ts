@@ -4,7 +4,15 @@ import { appliedMigrations, readMigration } from "../db/migrate.ts";
 import { damaged } from "./archive.ts";
 
 /** Left out of a backup, because `rebuild_bitmaps()` makes them again. */
-export const derivedTables = ["bitmap_chunks", "tag_bitmaps", "tag_totals", "time_bitmaps"];
+export const derivedTables = [
+  "bitmap_chunks",
+  "tag_bitmaps",
+  "tag_totals",
+  "time_bitmaps",
+  "field_chunks",
+  "field_sets",
+  "field_slices",
+];
 
 const tableShape = z.object({
   name: z.string(),

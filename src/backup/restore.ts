@@ -3,13 +3,14 @@ import { pipeline } from "node:stream/promises";
 import pg from "pg";
 import copy from "pg-copy-streams";
 import { isUnreachable } from "../db/failures.ts";
-import { fillTables } from "../db/fill.ts";
+import { fillTables, rebuildBitmaps } from "../db/fill.ts";
 import { connectChecked } from "../db/first-contact.ts";
 import {
   appliedMigrations,
   applyMigrations,
   listMigrations,
   lockMigrations,
+  type OnStep,
 } from "../db/migrate.ts";
 import { Refusal } from "../errors.ts";
 import type { Archive } from "./archive.ts";
@@ -24,9 +25,6 @@ import {
   type RowCounts,
   type Table,
 } from "./manifest.ts";
-
-/** Told of each long step as it begins. */
-type OnStep = (step: string) => void;
 
 /**
  * Loads a backup into an empty database, in one transaction. The rows go into the tables as they
@@ -54,7 +52,8 @@ export async function restore(
     await refuseUnlessEmpty(client, manifest);
     await applyMigrations(client, manifest.migrations);
     const rows = await load(client, manifest.tables, archive, onStep);
-    await applyMigrations(client, known);
+    await applyMigrations(client, known, onStep);
+    await rebuildBitmaps(client);
     await client.query("COMMIT");
     // The data is in, and autovacuum would get round to this, so a failure here is not the restore's.
     const filled = [...quotedNames(manifest.tables), ...derivedTables].join(", ");

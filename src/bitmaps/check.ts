@@ -1,12 +1,16 @@
 import type { Database } from "../db/database.ts";
 import { type Sql, sql } from "../db/sql.ts";
-import { bitmapOf, chunkSize, sets, storedBits } from "./sets.ts";
+import { wrongFieldSets, wrongFieldSlices } from "./check-fields.ts";
+import { chunkSize, inChunk, isSettled, sets, storedBits } from "./sets.ts";
 
 export interface CheckReport {
   customers: number;
   taggings: number;
   /** How many derived rows differ from what the tables say, by kind. */
-  wrong: { tagBitmaps: number; timeBitmaps: number; tagTotals: number; chunks: number };
+  wrong: Record<
+    "tagBitmaps" | "timeBitmaps" | "tagTotals" | "chunks" | "fieldSets" | "fieldSlices",
+    number
+  >;
 }
 
 /** Derives the bitmaps again, a chunk at a time in one snapshot, and compares. Blocks no writer. */
@@ -22,12 +26,17 @@ export async function checkBitmaps(db: Database): Promise<CheckReport> {
     const wrong = {
       tagBitmaps: 0,
       timeBitmaps: 0,
+      fieldSets: 0,
+      fieldSlices: 0,
       tagTotals: await count(wrongTotals),
       chunks: await count(sql`(${used} EXCEPT SELECT chunk FROM bitmap_chunks) missing`),
     };
-    for (const chunk of await column(sql`${used} UNION SELECT chunk FROM tag_bitmaps`)) {
+    const stored = sql`SELECT chunk FROM tag_bitmaps UNION SELECT chunk FROM field_sets`;
+    for (const chunk of await column(sql`${used} UNION ${stored}`)) {
       wrong.tagBitmaps += await count(wrongTagBitmaps(chunk));
       wrong.timeBitmaps += await count(wrongTimeBitmaps(chunk));
+      wrong.fieldSets += await count(wrongFieldSets(chunk));
+      wrong.fieldSlices += await count(wrongFieldSlices(chunk));
     }
     return {
       customers: await count(sql`customers`),
@@ -45,10 +54,6 @@ export function isClean({ wrong }: CheckReport): boolean {
 
 export async function repairBitmaps(db: Database): Promise<void> {
   await db.writeBulk((tx) => tx.$executeRaw`SELECT rebuild_bitmaps()`);
-}
-
-function inChunk(id: Sql, chunk: number): Sql {
-  return sql`${id} BETWEEN ${chunk}::bigint * ${chunkSize} AND (${chunk}::bigint + 1) * ${chunkSize} - 1`;
 }
 
 function wrongTagBitmaps(chunk: number): Sql {
@@ -79,8 +84,7 @@ function wrongTimeBitmaps(chunk: number): Sql {
   return sql`(
     WITH trusted AS MATERIALIZED (
       SELECT id % ${chunkSize} AS pos, time_code(created_at) << 32 | time_code(updated_at) AS code
-      FROM customers WHERE ${inChunk(sql`id`, chunk)} AND get_bit(
-        coalesce(${bitmapOf(sets.retimed, sql`${chunk}::int`)}, no_bits()), id % ${chunkSize}) = 0)
+      FROM customers WHERE ${inChunk(sql`id`, chunk)} AND ${isSettled(chunk)})
     SELECT FROM generate_series(0, 63) s
     LEFT JOIN time_bitmaps stored ON stored.chunk = ${chunk}::int AND stored.slice = s
     WHERE EXISTS (SELECT FROM trusted) AND stored.bits & (SELECT bits_agg(pos, 1) FROM trusted)

@@ -42,3 +42,13 @@ export function tagIds(names: readonly string[]): Sql {
 export function opaque(value: number): Sql {
   return sql`(SELECT ${value}::int)`;
 }
+
+export function inChunk(id: Sql, chunk: number): Sql {
+  return sql`${id} BETWEEN ${chunk}::bigint * ${chunkSize} AND (${chunk}::bigint + 1) * ${chunkSize} - 1`;
+}
+
+/** Whether the slices can be trusted for the customer `id` of this chunk. */
+export function isSettled(chunk: number): Sql {
+  const stale = bitmapOf(sets.retimed, sql`${chunk}::int`);
+  return sql`get_bit((SELECT coalesce(${stale} | no_bits(), no_bits())), id % ${chunkSize}) = 0`;
+}

@@ -29,6 +29,7 @@ function describe(report: CheckReport): string {
   if (isClean(report)) return `OK: the bitmaps agree with ${data}.`;
   return (
     `The bitmaps differ from ${data}. Wrong rows: ${wrong.tagBitmaps} in tag_bitmaps, ` +
-    `${wrong.timeBitmaps} in time_bitmaps, ${wrong.tagTotals} in tag_totals, ${wrong.chunks} in bitmap_chunks.`
+    `${wrong.timeBitmaps} in time_bitmaps, ${wrong.tagTotals} in tag_totals, ${wrong.chunks} in bitmap_chunks, ` +
+    `${wrong.fieldSets} in field_sets, ${wrong.fieldSlices} in field_slices.`
   );
 }

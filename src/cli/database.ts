@@ -33,7 +33,7 @@ export function withDatabase<T>(
   return withDatabaseUrl(
     command,
     async (url, place) => {
-      await migrate(url);
+      await migrate(url, console.error);
       const db = openDatabase({ url, ...options });
       try {
         return await work(db, place);

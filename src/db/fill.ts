@@ -3,7 +3,7 @@ import type pg from "pg";
 /**
  * Runs `work`, which fills the empty `tables`, inside the caller's transaction and several times
  * faster than row by row: their triggers, foreign keys and secondary indexes are set aside, then
- * built and checked once, as are the bitmaps. It takes the tables' owner, but no superuser.
+ * built and checked once. `rebuildBitmaps` must follow. It takes the tables' owner, but no superuser.
  */
 export async function fillTables(
   client: pg.Client,
@@ -31,5 +31,8 @@ export async function fillTables(
   for (const { before } of rows) await client.query(before);
   await work();
   for (const { after } of rows) await client.query(after);
+}
+
+export async function rebuildBitmaps(client: pg.Client): Promise<void> {
   await client.query("SELECT rebuild_bitmaps()");
 }

@@ -25,12 +25,15 @@ export function readMigration(name: string): Promise<string> {
   return readFile(new URL(`${name}/migration.sql`, folder), "utf8");
 }
 
+/** Told of each long step as it begins. */
+export type OnStep = (step: string) => void;
+
 /** Applies the missing migrations, all or none, and returns their names. */
-export async function migrate(url: string): Promise<string[]> {
+export async function migrate(url: string, onStep?: OnStep): Promise<string[]> {
   const client = await connectChecked(url);
   try {
     await client.query("BEGIN; SET LOCAL statement_timeout = 0");
-    const applied = await applyMigrations(client, await listMigrations());
+    const applied = await applyMigrations(client, await listMigrations(), onStep);
     await client.query("COMMIT");
     return applied;
   } finally {
@@ -72,12 +75,17 @@ async function readLedger(client: pg.Client): Promise<string[]> {
   return rows.map((row) => row.name).sort();
 }
 
-/** Brings the database up to `names`, inside the caller's transaction. */
-export async function applyMigrations(client: pg.Client, names: string[]): Promise<string[]> {
+/** Brings the database up to `names`, inside the caller's transaction. Only an upgrade has steps. */
+export async function applyMigrations(
+  client: pg.Client,
+  names: string[],
+  onStep: OnStep = () => {},
+): Promise<string[]> {
   await lockMigrations(client);
   const done = await appliedMigrations(client);
   const missing = names.filter((name) => !done.includes(name));
   for (const name of missing) {
+    if (done.length > 0) onStep(`Upgrading the database: ${name}`);
     const script = await readMigration(name);
     await explained(`apply the migration ${name}`, async () => {
       await client.query(createLedger);
@@ -92,8 +100,22 @@ export async function applyMigrations(client: pg.Client, names: string[]): Promi
   // They are written for the latest tables, which a restore comes to only after loading its rows.
   if (names.at(-1) === (await listMigrations()).at(-1)) {
     await explained("define the functions and triggers", () => applyRoutines(client));
+    if (missing.length > 0) await explained("index the fields", () => indexFields(client, onStep));
   }
   return missing;
+}
+
+/** Searches rely on the sets of who has each field, so an upgrade builds those that are missing. */
+async function indexFields(client: pg.Client, onStep: OnStep): Promise<void> {
+  const { rows } = await client.query<{ chunk: number }>(
+    "SELECT chunk FROM index_backlog() WHERE field_id = -1",
+  );
+  const tenth = Math.max(Math.ceil(rows.length / 10), 4);
+  for (const [at, { chunk }] of rows.entries()) {
+    const percent = Math.round((100 * at) / rows.length);
+    if (at % tenth === 0) onStep(`Upgrading the database: indexing fields, ${percent}%`);
+    await client.query("SELECT index_chunk(-1, $1)", [chunk]);
+  }
 }
 
 const advice: Record<string, string> = {

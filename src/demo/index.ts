@@ -1,6 +1,6 @@
 import type pg from "pg";
 import type { Database } from "../db/database.ts";
-import { fillTables } from "../db/fill.ts";
+import { fillTables, rebuildBitmaps } from "../db/fill.ts";
 import { lockBulkSql } from "../db/locks.ts";
 import { type DemoCustomer, demoCustomers } from "./customers.ts";
 
@@ -33,6 +33,7 @@ export async function seedDemo(
         await insert(client, Array.from({ length: Math.min(batchSize, count - done) }, next));
       }
     });
+    await rebuildBitmaps(client);
     await client.query("COMMIT");
     await client.query(
       "VACUUM (ANALYZE) customers, tags, customer_tags, tag_bitmaps, time_bitmaps",

@@ -5,6 +5,8 @@ export async function fillEveryTable(url) {
   await runSql(
     url,
     String.raw`
+    INSERT INTO tagsieve_settings VALUES ('time_zone', 'Europe/Berlin');
+    INSERT INTO declared_attributes (name, type) VALUES ('n', 'NUMBER'), ('s', 'TEXT');
     INSERT INTO tags (name) VALUES ('even'), ('Third'), ('Straße, \.');
     INSERT INTO customers (id, email, updated_at)
       SELECT n * 40, n || '@example.com', now() - n * interval '1.001 s' FROM generate_series(1, 2000) n;
@@ -30,7 +32,15 @@ export async function fillEveryTable(url) {
 }
 
 // Derived rows may be laid out differently and mean the same. `check` compares their meaning.
-const notCompared = ["bitmap_chunks", "tag_bitmaps", "tag_totals", "time_bitmaps"];
+const notCompared = [
+  "bitmap_chunks",
+  "tag_bitmaps",
+  "tag_totals",
+  "time_bitmaps",
+  "field_chunks",
+  "field_sets",
+  "field_slices",
+];
 
 /** Every row of every table, whatever the backup knows of, and where each sequence stands. */
 export async function contentsOf(url) {

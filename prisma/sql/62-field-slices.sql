@@ -1,0 +1,161 @@
+-- field_slices: numbers and dates, one bitmap for each binary digit. Like time_bitmaps, they are
+-- not to be trusted for the customers in set -4.
+
+-- What the slices hold of a value, before it is scaled to a whole number.
+CREATE OR REPLACE FUNCTION slice_value(v jsonb, type text, zone text) RETURNS numeric
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN CASE type WHEN 'NUMBER' THEN read_number(v) ELSE extract(epoch FROM read_date(v, zone)) END;
+
+-- Null for a value that does not fit.
+CREATE OR REPLACE FUNCTION slice_code(value numeric, places integer) RETURNS bigint
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN min_scale(value) <= places AND abs(value) < (10 ^ (18 - places))::bigint
+  THEN (value * (10 ^ places)::bigint)::bigint END;
+
+CREATE OR REPLACE FUNCTION is_in_slice(code bigint, slice integer) RETURNS boolean
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN slice >= 0 THEN abs(code) >> slice & 1 = 1
+  WHEN slice = -1 THEN code < 0 ELSE (code IS NULL) = (slice = -3) END;
+
+-- Rewrites one field's slices for the customers in `stale`. The caller holds the chunk's lock.
+CREATE OR REPLACE FUNCTION write_field_slices(of_field integer, in_chunk integer, stale bit)
+RETURNS void LANGUAGE plpgsql STRICT SET search_path FROM CURRENT
+SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET jit = off AS $$
+DECLARE
+  field record;
+  positions integer[];
+  numbers numeric[];
+  codes bigint[];
+  digits bigint;
+  places integer;
+BEGIN
+  -- One statement, so that the zone is the one for which this id was drawn.
+  SELECT name, type, scale, time_zone() AS zone INTO field FROM declared_attributes
+  JOIN field_chunks ON field_id = id AND chunk = in_chunk WHERE id = of_field;
+  IF NOT FOUND THEN
+    RETURN;
+  END IF;
+  SELECT array_agg(pos), array_agg(value),
+         max(min_scale(value)) FILTER (WHERE min_scale(value) <= 6 AND abs(value) < 1e12)
+  INTO positions, numbers, places
+  FROM (SELECT id % 32000 AS pos, slice_value(attributes -> field.name, field.type, field.zone) AS value
+        FROM customers WHERE id = ANY (ARRAY(SELECT in_chunk * 32000 + unnest(bit_positions(stale))))
+        OFFSET 0) c
+  WHERE value IS NOT NULL;
+
+  -- A chunk has as many decimal places as its values need, since each costs three slices.
+  IF places > field.scale THEN
+    UPDATE field_chunks SET scale = places WHERE field_id = of_field AND chunk = in_chunk;
+    IF bit_count(read_bitmap(-1, in_chunk) & ~stale) > 0 THEN
+      PERFORM write_field_slices(of_field, in_chunk, read_bitmap(-1, in_chunk) | stale);
+      RETURN;
+    END IF;
+  END IF;
+  places := greatest(places, field.scale);
+  SELECT array_agg(code), bit_or(abs(code)) INTO codes, digits
+  FROM (SELECT slice_code(unnest(numbers), places) AS code OFFSET 0) coded;
+
+  WITH merged AS MATERIALIZED (
+    SELECT slice, stored.bits AS before, coalesce(stored.bits & ~stale, no_bits()) | (
+      SELECT bits_agg(pos, 1) FROM (SELECT unnest(positions) AS pos, unnest(codes) AS code) coded
+      WHERE (slice < 0 OR digits >> slice & 1 = 1) AND is_in_slice(code, slice)) AS bits
+    FROM (SELECT s AS slice FROM generate_series(-3, 59) s WHERE s < 0 OR digits >> s & 1 = 1) needed
+    FULL JOIN (SELECT slice, bits FROM field_slices WHERE field_id = of_field AND chunk = in_chunk) stored
+    USING (slice)
+  ), emptied AS (
+    DELETE FROM field_slices WHERE field_id = of_field AND chunk = in_chunk
+      AND slice = ANY (ARRAY(SELECT slice FROM merged WHERE bit_count(bits) = 0))
+  )
+  INSERT INTO field_slices
+  SELECT of_field, in_chunk, slice, bits FROM merged
+  WHERE bit_count(bits) > 0 AND bits IS DISTINCT FROM before
+  ON CONFLICT (field_id, chunk, slice) DO UPDATE SET bits = excluded.bits;
+END $$;
+
+-- The digits of a field from `lowest` up. Field -4 is updated_at, and -5 created_at.
+CREATE OR REPLACE FUNCTION digit_slices(of_field integer, in_chunk integer, lowest integer)
+RETURNS TABLE (digit integer, bits bit) LANGUAGE sql STABLE PARALLEL SAFE
+BEGIN ATOMIC
+  (SELECT slice, bits FROM field_slices
+   WHERE of_field > 0 AND field_id = of_field AND chunk = in_chunk AND slice >= lowest ORDER BY slice)
+  UNION ALL
+  (SELECT slice % 32, bits FROM time_bitmaps
+   WHERE of_field < 0 AND chunk = in_chunk
+     AND slice BETWEEN (-4 - of_field) * 32 + lowest AND (-4 - of_field) * 32 + 31 ORDER BY slice);
+END;
+
+-- Those of `among` whose magnitude is from `low` up to, but not including, `high`. Null is no bound.
+-- Going up, each of the two bitmaps holds those whose digits so far are at least its bound's, and
+-- is null while that is everyone. So a bound costs one operation a digit, from its lowest 1.
+CREATE OR REPLACE FUNCTION magnitudes_between(
+  of_field integer, in_chunk integer, among bit, low bigint, high bigint) RETURNS bit
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+DECLARE
+  from_low varbit;
+  from_high varbit;
+  ones bigint;
+  lowest integer;
+  digit integer;
+  slice varbit;
+  -- The digits that have no row hold no 1. This marks those not yet passed.
+  ahead bigint := -1;
+BEGIN
+  low := greatest(low, 0);
+  IF high <= low THEN
+    RETURN no_bits();
+  END IF;
+  high := coalesce(high, 0);
+  ones := low | high;
+  IF ones = 0 THEN
+    RETURN among;
+  END IF;
+  lowest := bit_count(((ones & -ones) - 1)::bit(64));
+  FOR digit, slice IN SELECT * FROM digit_slices(of_field, in_chunk, lowest) LOOP
+    IF ones & ahead & ((1::bigint << digit) - 1) <> 0 THEN
+      IF low & ahead & ((1::bigint << digit) - 1) <> 0 THEN from_low := no_bits(); END IF;
+      IF high & ahead & ((1::bigint << digit) - 1) <> 0 THEN from_high := no_bits(); END IF;
+    END IF;
+    from_low := CASE WHEN low >> digit & 1 = 0 THEN from_low | slice
+                     ELSE coalesce(from_low & slice, slice) END;
+    from_high := CASE WHEN high >> digit & 1 = 0 THEN from_high | slice
+                      ELSE coalesce(from_high & slice, slice) END;
+    ahead := -2::bigint << digit;
+  END LOOP;
+  IF low & ahead <> 0 THEN
+    RETURN no_bits();
+  END IF;
+  -- Whoever is at least `high` is at least `low`, so XOR takes them away.
+  RETURN CASE WHEN high = 0 OR high & ahead <> 0 THEN coalesce(among & from_low, among)
+              WHEN low = 0 THEN among # (among & from_high)
+              ELSE among & (from_low # from_high) END;
+END $$;
+
+-- Those of `among` whose value in the slices is from `low` up to, but not including, `high`.
+CREATE OR REPLACE FUNCTION values_between(
+  of_field integer, in_chunk integer, among bit, low numeric, high numeric) RETURNS bit
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+DECLARE
+  unit bigint;
+  negative varbit;
+  least_code bigint;
+  end_code bigint;
+BEGIN
+  SELECT 10 ^ scale, (SELECT bits FROM field_slices s
+                      WHERE s.field_id = of_field AND s.chunk = in_chunk AND slice = -1)
+  INTO unit, negative FROM field_chunks WHERE field_id = of_field AND chunk = in_chunk;
+  -- 2^60 is beyond every code, and has no low digit to make a comparison start early.
+  least_code := CASE WHEN low IS NULL THEN -1::bigint << 60
+    ELSE least(greatest(ceil(low * unit), -1::bigint << 60), 1::bigint << 60) END;
+  end_code := CASE WHEN high IS NULL THEN 1::bigint << 60
+    ELSE least(greatest(ceil(high * unit), -1::bigint << 60), 1::bigint << 60) END;
+  IF least_code <= 0 THEN
+    among := coalesce(among & (SELECT bits FROM field_slices
+                               WHERE field_id = of_field AND chunk = in_chunk AND slice = -2), no_bits());
+  END IF;
+  IF negative IS NULL THEN
+    RETURN magnitudes_between(of_field, in_chunk, among, least_code, end_code);
+  END IF;
+  RETURN magnitudes_between(of_field, in_chunk, among & ~negative, least_code, end_code)
+    | magnitudes_between(of_field, in_chunk, among & negative, 1 - end_code,
+                         CASE WHEN low IS NOT NULL THEN 1 - least_code END);
+END $$;
