@@ -89,15 +89,15 @@ test("the comparison notices each kind of drift", async () => {
     .replace(/phone +String\?/, "phone String?\n fax String?")
     .replace(/company +String\?/, "company String")
     .replace(/members +Int +@db.SmallInt/, "members Int")
-    .replace("@@index([tagId, customerId])", "")
+    .replace("@@index([tagId, taggedAt, customerId])", "")
     .replace("[customerId], references: [id], onDelete: Cascade", "[customerId], references: [id]");
   expect(await differences(drifted)).toEqual(
     expect.arrayContaining([
       "migrations: bitmap_chunks.chunk integer NOT NULL",
       "schema: customers.fax text",
       "schema: customers.company text NOT NULL",
-      "schema: tag_bitmaps.members integer NOT NULL",
-      expect.stringMatching(/^migrations: CREATE INDEX customer_tags_tag_id_customer_id_idx/),
+      "schema: field_sets.members integer NOT NULL",
+      expect.stringMatching(/^migrations: CREATE INDEX customer_tags_tag_id_tagged_at_customer_id_idx/),
       expect.stringMatching(/^schema: customer_tags FOREIGN KEY \(customer_id\).*DELETE RESTRICT/),
     ]),
   );
