@@ -1,11 +1,15 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Duplex } from "node:stream";
 import { openDatabase } from "./db/database.ts";
 import { migrate } from "./db/migrate.ts";
 import { createApp } from "./server/app.ts";
+import type { Execute } from "./server/graphql/execute-types.ts";
 import { createLog } from "./server/log.ts";
 import { checkSetting, type LogLevel, rules, type ServerSettings } from "./server/settings.ts";
 import { type WorkerSettings, workerRules } from "./workers/settings.ts";
 import { startWorkers } from "./workers/workers.ts";
+
+export type { ExecuteOptions } from "./server/graphql/execute-types.ts";
 
 export interface TagsieveOptions extends ServerSettings, WorkerSettings {
   /** A PostgreSQL 15+ database, such as `postgres://user:password@host/name`. */
@@ -25,6 +29,10 @@ export interface TagsieveOptions extends ServerSettings, WorkerSettings {
 export interface Tagsieve {
   /** Answers one request, by the path in `request.url`: `/graphql`, `/export` and so on. */
   handle(request: IncomingMessage, response: ServerResponse): void;
+  /** For your server's `upgrade` event: serves `graphql-ws` at `/graphql`. */
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void;
+  /** Runs a query or mutation in this process, with no key. Gives `data` and `errors` as HTTP does. */
+  execute: Execute;
   /** Ends subscriptions, waits for other requests, stops the workers and disconnects. */
   close(): Promise<void>;
 }
@@ -52,13 +60,15 @@ export async function createTagsieve(options: TagsieveOptions): Promise<Tagsieve
       options.eventRetentionDays,
     ),
   };
-  await migrate(url);
+  await migrate(url, (step) => log.warn(step));
   const workers =
     options.worker === false ? undefined : startWorkers({ db, log, ...workerSettings });
 
   let closing: Promise<void> | undefined;
   return {
     handle: app.handle,
+    upgrade: app.upgrade,
+    execute: app.execute,
     close() {
       closing ??= Promise.all([app.close(), workers?.stop()]).then(() => db.close());
       return closing;

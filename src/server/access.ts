@@ -15,8 +15,11 @@ const localUser: Caller = { id: "local", name: null, scope: "admin" };
 
 export const createKeyHint = "tagsieve keys create NAME --scope admin";
 
-export async function identify(request: IncomingMessage, keyring: Keyring): Promise<Caller> {
-  const { authorization } = request.headers;
+export async function identify(
+  request: IncomingMessage,
+  keyring: Keyring,
+  authorization: string | undefined,
+): Promise<Caller> {
   if (authorization) {
     const secret = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
     if (!secret) throw unauthenticated("The Authorization header must read `Bearer KEY`.");
@@ -33,7 +36,7 @@ export async function identify(request: IncomingMessage, keyring: Keyring): Prom
   return localUser;
 }
 
-export function requireScope(caller: Caller, needed: Scope): void {
+export function requireScope(caller: Pick<Caller, "scope">, needed: Scope): void {
   if (allows(caller.scope, needed)) return;
   throw new Refusal("FORBIDDEN", `This needs the ${needed} scope; the key has ${caller.scope}.`);
 }

@@ -1,7 +1,7 @@
 import { Refusal } from "../errors.ts";
 
 /** Each kind of request has room of its own, so that writers waiting on a lock block no search. */
-export type Lane = "arrivals" | "reads" | "writes" | "transfers" | "subscriptions";
+export type Lane = "arrivals" | "reads" | "writes" | "transfers" | "subscriptions" | "sockets";
 
 /** One request's place. It is in one lane at a time. */
 export interface Place {
@@ -24,8 +24,10 @@ export function createLanes(maxInFlight: number): Lanes {
     // Each holds a database connection outside the pools.
     transfers: Math.min(16, maxInFlight),
     subscriptions: 1_000,
+    // The connections themselves. Each operation on one takes a place of its own kind.
+    sockets: 1_000,
   };
-  const taken = { arrivals: 0, reads: 0, writes: 0, transfers: 0, subscriptions: 0 };
+  const taken = { arrivals: 0, reads: 0, writes: 0, transfers: 0, subscriptions: 0, sockets: 0 };
 
   function place(): Place {
     let current: Lane | undefined;

@@ -1,6 +1,6 @@
 import { lookup } from "node:dns/promises";
 import { once } from "node:events";
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
+import { createServer, IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Refusal } from "../errors.ts";
@@ -42,10 +42,27 @@ export async function checkCanListen(options: ListenOptions): Promise<void> {
   await once(server.close(), "close");
 }
 
+/**
+ * A server that takes upgrades is given every request that offers one, and no way to read its body.
+ * Java's client and `curl --http2` offer HTTP/2 on ordinary requests, so only WebSocket counts.
+ */
+class Request extends IncomingMessage {
+  declare private offered: boolean;
+
+  get upgrade(): boolean {
+    return this.offered && /^websocket$/i.test(this.headers.upgrade ?? "");
+  }
+
+  set upgrade(offered: boolean) {
+    this.offered = offered;
+  }
+}
+
 export async function listen(app: App, options: ListenOptions): Promise<Listener> {
   const { stallMs = 60_000 } = options;
   const server = createServer(
     {
+      IncomingMessage: Request,
       // An upload may take any time while it keeps moving. `dropIfStalled` stands in for this.
       requestTimeout: 0,
       headersTimeout: 30_000,
@@ -59,7 +76,7 @@ export async function listen(app: App, options: ListenOptions): Promise<Listener
       response.once("finish", () => limitLingering(request));
       app.handle(request, response);
     },
-  );
+  ).on("upgrade", app.upgrade);
   const { address, port } = await bind(server, options);
   return {
     origin: `http://${hostInUrl(address)}:${port}`,

@@ -1,10 +1,9 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { Lanes } from "./lanes.ts";
 import type { Log } from "./log.ts";
-import type { Visit } from "./visit.ts";
+import type { Call } from "./visit.ts";
 
-/** What proxies log when the caller hung up before an answer began. */
-const abandoned = 499;
+export type Monitor = ReturnType<typeof createMonitor>;
 
 /** Metrics and the request log. Every label comes from a fixed set. */
 export function createMonitor(log: Log, lanes: Lanes) {
@@ -39,19 +38,16 @@ export function createMonitor(log: Log, lanes: Lanes) {
     },
   });
 
-  function record(visit: Visit): void {
-    const { id: requestId, route, actor, operation, fields, code, response } = visit;
-    // Node's parser admits only the methods that it knows.
-    const method = visit.request.method ?? "";
-    const status = response.headersSent ? response.statusCode : abandoned;
-    const elapsed = performance.now() - visit.startedAt;
+  function record(call: Call, method: string, status: number): void {
+    const { id: requestId, route, actor, operation, fields, code } = call;
+    const elapsed = performance.now() - call.startedAt;
     requests.inc({ route, method, status });
     if (code) errors.inc({ code });
     if (operation !== "subscription") {
       durations.observe({ route, operation: operation ?? "" }, elapsed / 1000);
     }
     const ms = Math.round(elapsed * 10) / 10;
-    log[visit.routine && !code ? "debug" : "info"](
+    log[call.routine && !code ? "debug" : "info"](
       { requestId, method, route, status, ms, actor, operation, fields, code },
       "request",
     );

@@ -36,20 +36,36 @@ export function isPreflight({ method, headers }: IncomingMessage): boolean {
 export function refuseOtherSites(request: IncomingMessage, origins: readonly string[]): void {
   if (request.method === "GET" || request.method === "HEAD") return;
   if (origins.includes(request.headers.origin ?? "") || !isFromOtherSite(request)) return;
-  throw new Refusal(
+  throw otherSite();
+}
+
+/** A browser lets any page open a WebSocket and read from it, but always says which page. */
+export function refuseOtherSitesSocket(request: IncomingMessage, origins: readonly string[]): void {
+  const { origin, "sec-fetch-site": site } = request.headers;
+  if (origin === undefined || origins.includes(origin)) return;
+  if (site !== "same-origin" && !isOwnOrigin(request, origin)) throw otherSite();
+}
+
+function otherSite(): Refusal {
+  return new Refusal(
     "FORBIDDEN",
     "Another site's page may not call this API unless TAGSIEVE_CORS_ORIGINS lists its origin.",
   );
 }
 
 function isFromOtherSite(request: IncomingMessage): boolean {
-  const { origin, host, "sec-fetch-site": site, "x-forwarded-host": proxied } = request.headers;
+  const { origin, "sec-fetch-site": site } = request.headers;
   if (site !== undefined) return site !== "same-origin" && site !== "none";
   if (origin === undefined) return false;
-  // Over plain HTTP a browser sends only Origin, and a proxy may have replaced Host.
-  const from = origin.replace(/^https?:\/\//, "");
-  if (from === host || from === proxied) return false;
+  // Over plain HTTP a browser sends only Origin.
+  if (isOwnOrigin(request, origin)) return false;
   return request.headers.authorization === undefined || !neededPreflight(request);
+}
+
+/** A proxy may have replaced Host. */
+function isOwnOrigin({ headers }: IncomingMessage, origin: string): boolean {
+  const from = origin.replace(/^https?:\/\//, "");
+  return from === headers.host || from === headers["x-forwarded-host"];
 }
 
 /** Whether a browser would have asked first, and been refused, had this come from another site. */

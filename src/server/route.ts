@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Writer } from "../db/database.ts";
+import type { Target } from "./target.ts";
 
 /** One admitted request. */
-export interface Exchange extends Writer {
+export interface Exchange extends Writer, Target {
   request: IncomingMessage;
   response: ServerResponse;
-  url: URL;
   /** What stood in the path for each `:name`; the rest of the path is under `*`. */
   params: Record<string, string>;
 }

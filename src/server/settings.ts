@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Refusal } from "../errors.ts";
 import { quote } from "../text.ts";
+import { basePathPattern } from "./target.ts";
 
 const logLevels = ["debug", "info", "warn", "error", "silent"] as const;
 
@@ -13,6 +14,8 @@ export interface ServerSettings {
   rateLimit?: number | undefined;
   /** Reads in progress at once, and as many writes. 256 by default. */
   maxInFlight?: number | undefined;
+  /** The path under which the API is mounted, such as `/crm`. Requests may have it or not. */
+  basePath?: string | undefined;
 }
 
 export function wholeNumber(least: number, most: number) {
@@ -47,6 +50,9 @@ export const rules = {
     .default([]),
   rateLimit: wholeNumber(0, 1e9).default(600_000),
   maxInFlight: wholeNumber(1, 100_000).default(256),
+  basePath: textThat((text) => basePathPattern.test(text.replace(/\/$/, "")), "a path like /crm")
+    .transform((path) => path.replace(/\/$/, ""))
+    .optional(),
   poolSize: wholeNumber(1, 1_000).optional(),
   databaseUrl: textThat(isDatabaseUrl, "a postgres:// address"),
   replicaUrls: listOf(isDatabaseUrl, "a list of postgres:// addresses").default([]),

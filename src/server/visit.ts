@@ -3,12 +3,13 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import type { Place } from "./lanes.ts";
 
-/** One request, and what the server has learned of it. None of the notes is the caller's text. */
-export interface Visit {
+/**
+ * One request, operation on a WebSocket or call of `execute`, and what the server has learned of
+ * it. None of the notes is the caller's text.
+ */
+export interface Call {
   readonly id: string;
   readonly startedAt: number;
-  readonly request: IncomingMessage;
-  readonly response: ServerResponse;
   readonly place: Place;
   /** The route's pattern, never the path itself, which may hold an e-mail address. */
   route: string;
@@ -22,19 +23,33 @@ export interface Visit {
   code?: string;
 }
 
+/** A call over HTTP. */
+export interface Visit extends Call {
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+}
+
+export function beginCall(route: string, place: Place, id: string = randomUUID()): Call {
+  return { id, startedAt: performance.now(), place, route };
+}
+
+export function requestId({ headers }: IncomingMessage): string {
+  const given = headers["x-request-id"];
+  return typeof given === "string" && /^[\w-]{1,64}$/.test(given) ? given : randomUUID();
+}
+
 export function beginVisit(
   request: IncomingMessage,
   response: ServerResponse,
   place: Place,
 ): Visit {
-  const given = request.headers["x-request-id"];
-  const id = typeof given === "string" && /^[\w-]{1,64}$/.test(given) ? given : randomUUID();
+  const id = requestId(request);
   response.setHeader("x-request-id", id);
   response.setHeader("x-content-type-options", "nosniff");
   // In a frame, another site could trick a click out of the console or GraphiQL.
   response.setHeader("x-frame-options", "DENY");
   if (!response.socket) closeWithSocket(response, request.socket);
-  return { id, startedAt: performance.now(), request, response, place, route: "unknown" };
+  return { ...beginCall("unknown", place, id), request, response };
 }
 
 const queued = new WeakMap<Socket, Set<ServerResponse>>();

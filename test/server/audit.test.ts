@@ -83,7 +83,7 @@ test.each([
   "null",
   "[]",
   '"text"',
-  '[{"query":"{__typename}"}]',
+  "[]",
   '{"query":"{__typename}","operationName":7}',
   "{",
   "\xff",

@@ -1,7 +1,12 @@
 import type { ServerResponse } from "node:http";
-import { GraphQLError } from "graphql";
+import {
+  type ExecutionResult,
+  type FormattedExecutionResult,
+  GraphQLError,
+  type GraphQLFormattedError,
+} from "graphql";
 import { asRefusal } from "../../db/failures.ts";
-import { isUserErrorCode, type Refusal } from "../../errors.ts";
+import { isUserErrorCode, Refusal } from "../../errors.ts";
 import { fault, prepareFailure, sendJson } from "../problem.ts";
 
 /** Answers in GraphQL's shape for an error that came before any operation ran. */
@@ -9,9 +14,28 @@ export function sendGraphqlFailure(response: ServerResponse, error: unknown): vo
   const problem = prepareFailure(response, error);
   if (!problem) return;
   const errors = [{ message: problem.detail, extensions: { code: problem.code } }];
+  sendGraphql(response, problem.status, { errors });
+}
+
+export function sendGraphql(response: ServerResponse, status: number, body: unknown): void {
   const modern = "application/graphql-response+json";
   const type = response.req.headers.accept?.includes(modern) ? modern : "application/json";
-  sendJson(response, problem.status, { errors }, `${type}; charset=utf-8`);
+  sendJson(response, status, body, `${type}; charset=utf-8`);
+}
+
+/** A result as it is sent, where Yoga does not send it. */
+export function formatResult({ errors, ...rest }: ExecutionResult): FormattedExecutionResult {
+  return errors ? { errors: errors.map(formatError), ...rest } : rest;
+}
+
+/** Without the notes that are meant for Yoga. */
+export function formatError(error: GraphQLError): GraphQLFormattedError {
+  const { http: _http, unexpected: _unexpected, ...extensions } = error.extensions;
+  return { ...error.toJSON(), extensions };
+}
+
+export function shuttingDown(): Refusal {
+  return new Refusal("UNAVAILABLE", "The server is shutting down.");
 }
 
 /** The error as the caller may see it. A fault is masked, and passed to `onFault`. */

@@ -13,6 +13,10 @@ const graphqlLimits = {
   aliases: [100, "A document may use # aliases."],
   overlap: [50_000, "The document repeats the same fields too often. Select each once."],
   cost: [100_000, "An operation may cost #. Ask for smaller pages, or fewer at once."],
+  batch: [20, "A batch may hold # operations."],
+  batchCost: [100_000, "The operations of a batch may together cost #. Send fewer at once."],
+  socketOperations: [100, "A WebSocket may have # operations in progress."],
+  socketBacklog: [1_000, "A WebSocket may have # messages unanswered."],
 } as const;
 
 export function enforce(limit: keyof typeof graphqlLimits, amount: number): void {

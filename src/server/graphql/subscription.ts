@@ -1,9 +1,9 @@
 import type { ServerResponse } from "node:http";
 import { type ExecutionResult, locatedError } from "graphql";
 
-const confirmEveryMs = 250;
+export const confirmEveryMs = 250;
 /** How long a client that has stopped reading may hold a subscription that has ended. */
-const farewellMs = 500;
+export const farewellMs = 500;
 
 type Step = IteratorResult<ExecutionResult, undefined>;
 

@@ -6,6 +6,7 @@ import { promisify } from "node:util";
 import { gzip } from "node:zlib";
 import { Refusal } from "../../errors.ts";
 import type { Exchange, Route } from "../route.ts";
+import { sentPath } from "../target.ts";
 
 /** src/ and dist/ lie side by side, so one path serves a run from either. */
 export const builtConsole = fileURLToPath(new URL("../../../dist/console", import.meta.url));
@@ -45,9 +46,14 @@ export function serveConsole(folder: string): Route[] {
   const assets = new Map<string, StaticFile>();
 
   async function sendPage(exchange: Exchange): Promise<void> {
+    const { request, response, url, basePath } = exchange;
+    // The page's links are relative, and would lead out of a prefix that has no slash after it.
+    if (basePath && !sentPath(request).endsWith("/")) {
+      return void response.writeHead(308, { location: `${basePath}/${url.search}` }).end();
+    }
     const page = await load(join(folder, "index.html"));
     if (page) return send(exchange, page, "no-cache");
-    exchange.response
+    response
       .writeHead(503, { "content-type": "text/plain; charset=utf-8", "cache-control": "no-store" })
       .end("The console is not built. Run `npm run build` and reload. The API is at /graphql.\n");
   }

@@ -3,7 +3,6 @@ import type { Route } from "../route.ts";
 import { create, get, patch, put, trash } from "./rest/customer.ts";
 import { list } from "./rest/list.ts";
 import { describeApi } from "./rest/openapi.ts";
-import { basePath } from "./rest/request.ts";
 
 export const restRoutes: Route[] = [
   { method: "GET", path: "/api/customers", access: "read", handle: list },
@@ -16,6 +15,6 @@ export const restRoutes: Route[] = [
     method: "GET",
     path: "/api/openapi.json",
     access: "read",
-    handle: async (exchange) => sendJson(exchange.response, 200, describeApi(basePath(exchange))),
+    handle: async (exchange) => sendJson(exchange.response, 200, describeApi(exchange.basePath)),
   },
 ];

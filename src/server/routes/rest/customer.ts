@@ -20,7 +20,7 @@ import {
   isKnownAlready,
   PreconditionFailed,
 } from "./preconditions.ts";
-import { basePath, readBody, readQuery } from "./request.ts";
+import { readBody, readQuery } from "./request.ts";
 import { changeShape, newCustomerShape, noQueryShape, represent } from "./shapes.ts";
 
 export async function get(exchange: Exchange): Promise<void> {
@@ -36,7 +36,7 @@ export async function create(exchange: Exchange): Promise<void> {
   readQuery(exchange, noQueryShape);
   const customer = await createCustomer(exchange, await readBody(exchange, newCustomerShape));
   const id = encodeId("Customer", customer.id);
-  exchange.response.setHeader("location", `${basePath(exchange)}/api/customers/${id}`);
+  exchange.response.setHeader("location", `${exchange.basePath}/api/customers/${id}`);
   send(exchange, 201, customer);
 }
 

@@ -6,7 +6,7 @@ import { defaultOrder } from "../../../search/order.ts";
 import { searchCustomers } from "../../../search/search.ts";
 import { sendJson } from "../../problem.ts";
 import type { Exchange } from "../../route.ts";
-import { basePath, readQuery } from "./request.ts";
+import { readQuery } from "./request.ts";
 import { listQueryShape, type listShape, represent } from "./shapes.ts";
 
 type List = z.infer<typeof listShape>;
@@ -61,7 +61,7 @@ function linksOf(exchange: Exchange, { number, size, totalPages }: List["page"])
   const link = (rel: string, page: number) => {
     const query = new URLSearchParams(exchange.url.searchParams);
     query.set("page", String(page));
-    return `<${basePath(exchange)}/api/customers?${query}>; rel="${rel}"`;
+    return `<${exchange.basePath}/api/customers?${query}>; rel="${rel}"`;
   };
   // Even past the limit on skipped rows, where a refusal is better than passing for the end.
   const next = number < last ? [link("next", number + 1)] : [];

@@ -50,10 +50,3 @@ function check<Shape extends z.ZodObject>(
   const path = issue?.path.map(String) ?? [];
   throw new Refusal(code, `${path[0]} must be ${issue?.message}.`, path);
 }
-
-/** The path under which a framework has mounted the server, for links. Empty if none has. */
-export function basePath({ request }: Exchange): string {
-  const { originalUrl, url = "" } = request as Exchange["request"] & { originalUrl?: string };
-  const base = originalUrl?.endsWith(url) ? originalUrl.slice(0, -url.length) : "";
-  return /^(\/[\w.~%-]+)*$/.test(base) ? base : "";
-}

@@ -1,0 +1,207 @@
+import type { IncomingMessage } from "node:http";
+import { type ExecutionArgs, type ExecutionResult, parse } from "graphql";
+import { CloseCode, makeServer, type SubscribePayload } from "graphql-ws";
+import { isAsyncIterable, mapAsyncIterator } from "graphql-yoga";
+import type { WebSocket } from "ws";
+import { asRefusal } from "../../db/failures.ts";
+import type { RefusalCode } from "../../errors.ts";
+import { schema } from "../../schema/index.ts";
+import { parseJson } from "../body.ts";
+import type { Gate } from "../gate.ts";
+import type { Lanes } from "../lanes.ts";
+import type { Monitor } from "../monitor.ts";
+import { fault } from "../problem.ts";
+import { beginCall, type Call } from "../visit.ts";
+import type { Engine, EngineOptions, Results } from "./engine.ts";
+import { formatError, formatResult, shuttingDown } from "./errors.ts";
+import { enforce } from "./limits.ts";
+import { confirmEveryMs, farewellMs } from "./subscription.ts";
+
+export interface SocketOptions extends Pick<EngineOptions, "reportFault"> {
+  engine: Engine;
+  gate: Gate;
+  lanes: Lanes;
+  record: Monitor["record"];
+}
+
+export interface Connection {
+  /** Resolves once the socket is closed and its operations have finished. */
+  ended: Promise<unknown>;
+  /** Answers the queries and mutations in progress, and then closes. */
+  close(): Promise<unknown>;
+}
+
+/** Within the minute after which proxies close a quiet connection. */
+const pingEveryMs = 30_000;
+const goingAway = 1001;
+const tryAgainLater = 1013;
+
+/** A graphql-ws client reconnects after all of these but BadRequest. */
+const closeCodes: Partial<Record<RefusalCode, number>> = {
+  UNAUTHENTICATED: CloseCode.Forbidden,
+  RATE_LIMITED: tryAgainLater,
+  UNAVAILABLE: tryAgainLater,
+};
+
+/** graphql-ws wants a document to run. The engine has run the real one, and left `rootValue`. */
+const standIn = parse("{ __typename }");
+
+/** Speaks graphql-ws on one socket. `handshake` is its place, and its line in the log. */
+export function serveSocket(
+  socket: WebSocket,
+  request: IncomingMessage,
+  handshake: Call,
+  { engine, gate, lanes, record, reportFault }: SocketOptions,
+): Connection {
+  let authorization = request.headers.authorization;
+  let confirming: NodeJS.Timeout | undefined;
+  let closing = false;
+  /** Messages that are not yet answered in full. A caller who does not read piles these up. */
+  const unanswered = new Set<Promise<unknown>>();
+  const running = new Set<Promise<unknown>>();
+  const streams = new Set<AsyncIterator<unknown>>();
+  const isOpen = () => socket.readyState === socket.OPEN;
+
+  function hangUp(code: number, reason: string): void {
+    // A close frame holds 123 bytes.
+    socket.close(code, reason.replace(/[^ -~]/g, "?").slice(0, 123));
+    setTimeout(() => socket.terminate(), farewellMs).unref();
+  }
+
+  function expel(error: unknown): void {
+    if (!isOpen()) return;
+    const refusal = asRefusal(error);
+    handshake.code ??= (refusal ?? fault).code;
+    if (refusal) hangUp(closeCodes[refusal.code] ?? CloseCode.BadRequest, refusal.message);
+    else hangUp(CloseCode.InternalServerError, fault.message);
+    if (!refusal) reportFault(error, handshake);
+  }
+
+  async function admit(params: Record<string, unknown> = {}): Promise<boolean> {
+    authorization = authorizationIn(params) ?? authorizationIn(params.headers) ?? authorization;
+    const caller = await gate.identify(request, authorization);
+    handshake.actor = caller.name;
+    await gate.spend(caller, 1);
+    if (!isOpen()) return false;
+    handshake.place.enter("sockets");
+    const confirm = () => gate.identify(request, authorization).catch(expel);
+    confirming = setInterval(confirm, confirmEveryMs);
+    return true;
+  }
+
+  async function run(sent: SubscribePayload, call: Call): Promise<ExecutionResult | Results> {
+    try {
+      if (closing) throw shuttingDown();
+      enforce("socketOperations", unanswered.size + 1);
+      const caller = await gate.identify(request, authorization);
+      call.actor = caller.name;
+      await gate.spend(caller, 1);
+      return await engine.run({ call, caller, sent, follow: (results) => results });
+    } catch (error) {
+      return engine.failure(error, call);
+    }
+  }
+
+  async function start(sent: SubscribePayload) {
+    const call = beginCall("/graphql", lanes.place());
+    const finish = () => {
+      call.place.leave();
+      record(call, "WS", 200);
+    };
+    const result = await hold(running, run(sent, call));
+    if (!isAsyncIterable(result)) {
+      finish();
+      if (result.errors && !("data" in result)) return result.errors;
+      return { schema, document: standIn, rootValue: result };
+    }
+    const same = (one: ExecutionResult) => one;
+    const stream = mapAsyncIterator(result, same, undefined, () => {
+      if (streams.delete(stream)) finish();
+    });
+    streams.add(stream);
+    if (!isOpen()) await stream.return?.();
+    return { schema, document: standIn, rootValue: stream };
+  }
+
+  function answer(work: () => Promise<unknown>): void {
+    if (!isOpen()) return;
+    const bounded = async () => {
+      enforce("socketBacklog", unanswered.size + 1);
+      await work();
+    };
+    void hold(unanswered, bounded().catch(expel));
+  }
+
+  const onClosed = makeServer({
+    onConnect: ({ connectionParams }) => admit(connectionParams),
+    onSubscribe: (_, _id, sent) => start(sent),
+    execute: ({ rootValue }: ExecutionArgs) => rootValue as ExecutionResult | Results,
+    onNext: (_, _id, _sent, _args, result) => formatResult(result as ExecutionResult),
+    onError: (_, _id, _sent, errors) => errors.map(formatError),
+  }).opened(
+    {
+      protocol: socket.protocol,
+      // Waited for, so that a subscription reads no faster than its client does.
+      send: (text) => new Promise((sent) => socket.send(text, () => sent())),
+      close: (code = goingAway, reason = "") => hangUp(code, reason),
+      onMessage(handle) {
+        socket.on("message", (data) =>
+          answer(() => {
+            const text = String(data);
+            parseJson(text, "A message");
+            return handle(text);
+          }),
+        );
+      },
+    },
+    undefined,
+  );
+  socket.on("ping", (data) => answer(() => new Promise((sent) => socket.pong(data, false, sent))));
+  // A broken frame, or one that is too large. `ws` has closed with the code that says so.
+  socket.on("error", () => setTimeout(() => socket.terminate(), farewellMs).unref());
+  keepAlive(socket);
+
+  const ended = new Promise((resolve) => socket.once("close", resolve)).then(async () => {
+    clearInterval(confirming);
+    // graphql-ws forgets a stream whose id was used again.
+    await Promise.allSettled([onClosed(), ...[...streams].map((stream) => stream.return?.())]);
+    await Promise.all(unanswered);
+    handshake.operation = "subscription";
+    record(handshake, "GET", 101);
+  });
+
+  return {
+    ended,
+    async close() {
+      closing = true;
+      await Promise.all(running);
+      // Their answers are sent a few steps later.
+      await new Promise(setImmediate);
+      hangUp(goingAway, shuttingDown().message);
+      return ended;
+    },
+  };
+}
+
+/** A browser cannot set a WebSocket's headers, so clients put this one in `connectionParams`. */
+function authorizationIn(params: unknown): string | undefined {
+  const [, value] =
+    Object.entries(params ?? {}).find(([key]) => /^authorization$/i.test(key)) ?? [];
+  return typeof value === "string" && value !== "" ? value : undefined;
+}
+
+/** Keeps `work` in the set for as long as it lasts. */
+function hold<T>(set: Set<Promise<unknown>>, work: Promise<T>): Promise<T> {
+  set.add(work);
+  return work.finally(() => set.delete(work));
+}
+
+/** Drops a peer that has left two pings unanswered. */
+function keepAlive(socket: WebSocket): void {
+  let owed = 0;
+  const timer = setInterval(() => (owed++ < 2 ? socket.ping() : socket.terminate()), pingEveryMs);
+  socket.on("pong", () => {
+    owed = 0;
+  });
+  socket.once("close", () => clearInterval(timer));
+}
