@@ -70,9 +70,11 @@ BEGIN
   RETURN bits;
 END $$;
 
+-- Beside `packed`, the positions in `listed` are those that differ from it.
 CREATE OR REPLACE FUNCTION bitmap_bits(raw bit, packed bit, listed bytea) RETURNS bit
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN coalesce(raw, packed, unlist_bits(listed));
+RETURN coalesce(raw, CASE WHEN listed IS NULL THEN packed WHEN packed IS NULL THEN unlist_bits(listed)
+                          ELSE packed # unlist_bits(listed) END);
 
 -- Null stands for no member. Not inlined, or each argument's subquery would run twice.
 CREATE OR REPLACE FUNCTION bits_except(kept bit, dropped bit) RETURNS bit

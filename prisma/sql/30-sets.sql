@@ -29,10 +29,26 @@ BEGIN
   INSERT INTO bitmap_chunks VALUES (in_chunk) ON CONFLICT (chunk) DO UPDATE SET chunk = in_chunk;
 END $$;
 
--- Puts each position into the set beside it, or takes it out. A null position only recounts the
--- set's trashed members. The caller holds the chunk's lock, and adds the result to the totals.
+-- For how many transactions the oldest snapshot that can see this database has kept dead rows.
+CREATE OR REPLACE FUNCTION snapshot_age() RETURNS integer LANGUAGE plpgsql STABLE AS $$
+BEGIN
+  RETURN greatest(0,
+    (SELECT max(greatest(age(backend_xmin), age(backend_xid))) FROM pg_stat_get_activity(NULL)
+     WHERE datid IS NULL OR datid = (SELECT oid FROM pg_database WHERE datname = current_database())),
+    (SELECT max(age(xmin)) FROM pg_get_replication_slots()));
+END $$;
+
+CREATE OR REPLACE FUNCTION snapshot_is_old() RETURNS boolean LANGUAGE sql STABLE
+RETURN snapshot_age() > 200;
+
+-- Puts each position into the set beside it, and each mask into the one beside it, or takes them out.
+-- A null position only recounts the set's trashed members. The caller holds the chunk's lock, and
+-- adds the result to the totals.
+-- Under an old snapshot no version of a row can be cleared, so a small change to a large set is
+-- stored as a patch of about 100 bytes, where a raw row would take 4,000.
 -- The settings pin one plan of index lookups, whatever the statistics and the size of the change.
-CREATE OR REPLACE FUNCTION write_bitmaps(in_chunk integer, sets integer[], positions integer[], member boolean)
+CREATE OR REPLACE FUNCTION write_sets(
+  in_chunk integer, sets integer[], positions integer[], masked integer[], masks varbit[], member boolean)
 RETURNS SETOF total_change LANGUAGE plpgsql STRICT
 SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan SET jit = off
 SET enable_seqscan = off SET enable_hashagg = off SET enable_hashjoin = off
@@ -44,33 +60,65 @@ BEGIN
     SELECT mask.set_id, counted.members, counted.trashed,
            counted.members - coalesce(stored.members, 0) AS more_members,
            counted.trashed - coalesce(stored.trashed, 0) AS more_trashed,
-           CASE WHEN counted.members BETWEEN 1 AND 16 THEN list_bits(merged.bits) END AS listed,
-           CASE WHEN counted.members BETWEEN 17 AND 127 THEN merged.bits END AS packed,
-           CASE WHEN counted.members > 127 THEN merged.bits END AS raw
+           form.patched,
+           CASE WHEN counted.members BETWEEN 1 AND 16 THEN list_bits(merged.bits)
+                WHEN form.patched THEN counted.patch END AS listed,
+           CASE WHEN counted.members BETWEEN 17 AND 127 OR form.patched AND counted.patch IS NULL
+                THEN merged.bits END AS packed,
+           CASE WHEN counted.members > 127 AND NOT form.patched THEN merged.bits END AS raw
     FROM (SELECT set_id, bits_agg(pos, 1) AS bits
-          FROM (SELECT unnest(sets) AS set_id, unnest(positions) AS pos) pairs GROUP BY set_id) mask
+          FROM (SELECT unnest(sets) AS set_id, unnest(positions) AS pos) pairs GROUP BY set_id
+          UNION ALL SELECT unnest(masked), unnest(masks)::"bit") mask
     LEFT JOIN LATERAL (
-      SELECT members, trashed, bitmap_bits(raw, packed, listed) AS bits FROM tag_bitmaps
-      WHERE set_id = mask.set_id AND chunk = in_chunk OFFSET 0) stored ON true
+      SELECT members, trashed, bitmap_bits(raw, packed, listed) AS bits,
+             CASE WHEN patched THEN packed END AS base
+      FROM tag_bitmaps WHERE set_id = mask.set_id AND chunk = in_chunk OFFSET 0) stored ON true
     CROSS JOIN LATERAL (
       SELECT CASE WHEN member THEN coalesce(stored.bits | mask.bits, mask.bits)
                   ELSE coalesce(stored.bits & ~mask.bits, no_bits()) END AS bits OFFSET 0) merged
     CROSS JOIN LATERAL (
       SELECT bit_count(merged.bits) AS members,
              CASE WHEN mask.set_id < 0 OR trash IS NULL THEN 0
-                  ELSE bit_count(merged.bits & trash) END AS trashed OFFSET 0) counted
+                  ELSE bit_count(merged.bits & trash) END AS trashed,
+             CASE WHEN bit_count(merged.bits # stored.base) <= 32
+                  THEN list_bits(merged.bits # stored.base) END AS patch OFFSET 0) counted
+    CROSS JOIN LATERAL (
+      SELECT CASE WHEN counted.members > 127 AND abs(counted.members - stored.members) <= 16
+                  THEN (SELECT snapshot_is_old()) ELSE false END AS patched OFFSET 0) form
     WHERE counted.members <> coalesce(stored.members, 0)
        OR counted.trashed <> coalesce(stored.trashed, 0)
   ), emptied AS (
     DELETE FROM tag_bitmaps
     WHERE chunk = in_chunk AND set_id = ANY (ARRAY(SELECT set_id FROM changed WHERE members = 0))
   ), written AS (
-    INSERT INTO tag_bitmaps
-    SELECT set_id, in_chunk, members, trashed, listed, packed, raw FROM changed WHERE members > 0
+    INSERT INTO tag_bitmaps AS held (set_id, chunk, members, trashed, listed, packed, raw, patched)
+    SELECT set_id, in_chunk, members, trashed, listed, packed, raw, patched FROM changed WHERE members > 0
     ON CONFLICT (set_id, chunk) DO UPDATE SET members = excluded.members, trashed = excluded.trashed,
-      listed = excluded.listed, packed = excluded.packed, raw = excluded.raw
+      listed = excluded.listed, raw = excluded.raw, patched = excluded.patched,
+      packed = CASE WHEN excluded.patched AND excluded.packed IS NULL THEN held.packed ELSE excluded.packed END
   )
   SELECT set_id, more_members::integer, more_trashed::integer FROM changed WHERE set_id >= 0;
+END $$;
+
+CREATE OR REPLACE FUNCTION write_bitmaps(in_chunk integer, sets integer[], positions integer[], member boolean)
+RETURNS SETOF total_change LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
+BEGIN
+  RETURN QUERY SELECT * FROM write_sets(in_chunk, sets, positions, '{}', '{}', member);
+END $$;
+
+-- Makes one chunk's patched sets raw again, which are quicker to read. Returns whether it found any.
+CREATE OR REPLACE FUNCTION unpatch_bitmaps() RETURNS boolean LANGUAGE plpgsql
+SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+DECLARE
+  in_chunk integer := (SELECT min(chunk) FROM tag_bitmaps WHERE patched);
+BEGIN
+  IF in_chunk IS NULL OR snapshot_is_old() THEN
+    RETURN false;
+  END IF;
+  PERFORM lock_chunk(in_chunk);
+  UPDATE tag_bitmaps SET raw = bitmap_bits(raw, packed, listed), packed = NULL, listed = NULL, patched = false
+  WHERE chunk = in_chunk AND patched;
+  RETURN true;
 END $$;
 
 -- For the reserved sets, which have no totals.

@@ -7,12 +7,17 @@ SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
 DECLARE
   touched integer[];
 BEGIN
-  -- Lock first: two writers that each remove one of the last two tags must not both see the other.
-  PERFORM lock_chunk(in_chunk);
+  -- This needs no lock: nobody else can write these taggings before the commit.
   SELECT array_agg(tag), array_agg(pos) INTO tag_ids, positions
   FROM (SELECT unnest(tag_ids) AS tag, unnest(positions) AS pos) pairs
   WHERE member = EXISTS (
     SELECT FROM customer_tags WHERE customer_id = in_chunk * 32000 + pos AND tag_id = tag OFFSET 0);
+  IF is_deferring() THEN
+    PERFORM defer_taggings(in_chunk, tag_ids, positions, member);
+    RETURN;
+  END IF;
+  -- Lock first: two writers that each remove one of the last two tags must not both see the other.
+  PERFORM lock_chunk(in_chunk), tell_deferrer(in_chunk, positions);
   touched := ARRAY(
     SELECT pos FROM (SELECT DISTINCT unnest(positions) AS pos) customer WHERE member OR NOT EXISTS (
       SELECT FROM customer_tags WHERE customer_id = in_chunk * 32000 + pos OFFSET 0));

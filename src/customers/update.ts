@@ -6,13 +6,14 @@ import { join, type Queryable, sql } from "../db/sql.ts";
 import type { Tag } from "../db/tag-row.ts";
 import { recordEvent } from "../events/record.ts";
 import { decodeId } from "../ids.ts";
+import { namesAtStake, noteReplaced } from "../tags/asked.ts";
 import { ensureTags } from "../tags/ensure.ts";
 import { validNames } from "../tags/names.ts";
 import { attributesOf, customerRecord, type TaggedCustomer, withTaggings } from "./customer.ts";
 import { checkAttributes, checkIdentified, type TextFields, textFields } from "./fields.ts";
 import { type CustomerTarget, lockCustomer } from "./find.ts";
 import { type CustomerInput, givenText, rethrowTaken } from "./input.ts";
-import { addTaggings, readTaggings, removeTaggings } from "./taggings.ts";
+import { addTaggings, removeTaggings } from "./taggings.ts";
 
 /** An absent field is left alone and null clears it. The same goes for each key of `attributes`. */
 export type CustomerUpdate = CustomerTarget &
@@ -39,6 +40,7 @@ export async function updateCustomer(
     const removed = wanted ? difference(held, wanted) : [];
     await removeTaggings(tx, row.id, removed);
     await addTaggings(tx, row.id, added);
+    if (wanted) await noteReplaced(tx, [row.id]);
     const retagged = added.length + removed.length > 0;
     if (row === before && !retagged) return before;
 
@@ -60,8 +62,8 @@ export async function updateCustomer(
 /** Locks the tags that the customer is to gain and those it may lose, and returns the former. */
 async function lockTagsOf(tx: Queryable, id: string, names: string[]): Promise<Tag[]> {
   const customerId = decodeId("Customer", id);
-  const held = customerId === undefined ? [] : (await readTaggings(tx, [customerId])).flat();
-  await lockTagNames(tx, [...names, ...held.map(({ tag }) => tag.name)], "shared");
+  const others = await namesAtStake(tx, customerId === undefined ? [] : [customerId]);
+  await lockTagNames(tx, [...names, ...others], "shared");
   return ensureTags(tx, names);
 }
 

@@ -4,9 +4,10 @@ import { limits } from "../limits.ts";
 import { connect, createClient } from "./client.ts";
 import { lostRace } from "./failures.ts";
 import type { PrismaClient } from "./generated/client.ts";
-import { lockBulk } from "./locks.ts";
+import { holdOffTagChanges, lockBulk } from "./locks.ts";
 import { createReadRouter } from "./replicas.ts";
 import type { Queryable } from "./sql.ts";
+import { createWriteQueue } from "./write-queue.ts";
 
 export type Reader = PrismaClient;
 
@@ -20,6 +21,8 @@ export interface Database {
   write<T>(work: (tx: Queryable) => Promise<T>): Promise<T>;
   /** `write`, holding the bulk lock. Callers queue for it here, where they hold no connection. */
   writeBulk<T>(work: (tx: Queryable) => Promise<T>): Promise<T>;
+  /** How many writes are waiting for a bulk change to end. They hold no connection. */
+  writesBehindBulk(): number;
   /** A connection to the primary outside the pools, for COPY and LISTEN. The caller ends it. */
   connect(): Promise<pg.Client>;
   close(): Promise<void>;
@@ -50,41 +53,42 @@ export function openDatabase(options: DatabaseOptions): Database {
   const reading = { ...pool, statementTimeoutMs: limits.readStatementMs };
   const primary = createClient(url, reading);
   const replicas = replicaUrls.map((replicaUrl) => createClient(replicaUrl, reading));
-  // A pool of its own, so that writers queueing behind a bulk change cannot starve searches.
+  // A pool of its own, so that writers who wait for a lock cannot starve searches.
   const writes = createClient(url, { ...pool, statementTimeoutMs: 0 });
-  let lastBulk: Promise<unknown> = Promise.resolve();
-
-  async function write<T>(work: (tx: Queryable) => Promise<T>): Promise<T> {
-    for (let attempt = 1; ; attempt++) {
-      try {
-        return await writes.$transaction(work, transactionTimes);
-      } catch (error) {
-        if (attempt === attempts || !lostRace(error)) throw error;
-        await sleep(Math.random() * 20 * attempt);
-      }
-    }
-  }
+  // One connection for the bulk change in hand, and one on which others wait for its end.
+  const lengthy = createClient(url, { ...pool, size: 2, statementTimeoutMs: 0 });
+  const queue = createWriteQueue({
+    size: poolSize,
+    betweenTagChanges: (work) =>
+      lengthy.$transaction((tx) => holdOffTagChanges(tx).then(work), transactionTimes),
+  });
 
   return {
     url,
     primary,
     reader: createReadRouter(primary, replicas),
-    write,
-    writeBulk(work) {
-      const turn = lastBulk.then(() =>
-        write(async (tx) => {
-          await lockBulk(tx);
-          return work(tx);
-        }),
-      );
-      lastBulk = turn.catch(() => {});
-      return turn;
-    },
+    write: (work) => queue.ordinary(() => transact(writes, work)),
+    writeBulk: (work) =>
+      queue.bulk(() => transact(lengthy, (tx) => lockBulk(tx).then(() => work(tx)))),
+    writesBehindBulk: queue.behindBulk,
     connect: () => connect(url),
     async close() {
-      await Promise.all([primary, writes, ...replicas].map((client) => client.$disconnect()));
+      await Promise.all(
+        [primary, writes, lengthy, ...replicas].map((client) => client.$disconnect()),
+      );
     },
   };
+}
+
+async function transact<T>(client: PrismaClient, work: (tx: Queryable) => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await client.$transaction(work, transactionTimes);
+    } catch (error) {
+      if (attempt === attempts || !lostRace(error)) throw error;
+      await sleep(Math.random() * 20 * attempt);
+    }
+  }
 }
 
 /** Runs several reads against one state of the database. */

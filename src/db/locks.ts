@@ -1,4 +1,4 @@
-import { type Queryable, sql } from "./sql.ts";
+import { type Queryable, queryOne, sql } from "./sql.ts";
 
 // Writers avoid deadlocks by taking locks in one order, each held until the transaction ends:
 //   1. lockBulk, if the change spans customers or touches segments
@@ -9,7 +9,7 @@ import { type Queryable, sql } from "./sql.ts";
 
 /**
  * The first key of each advisory lock. The numbers are arbitrary, but shared by all versions.
- * The migrations take 74680 and 74681, for the change log and for waiting jobs.
+ * `prisma/sql` takes 74675, 74680 and 74681: for deferred bitmaps, the change log and waiting jobs.
  */
 export const lockSpaces = {
   embeddedLease: 74_600,
@@ -17,6 +17,7 @@ export const lockSpaces = {
   bulk: 74_671,
   tagName: 74_672,
   import: 74_673,
+  anyTag: 74_674,
   queueSchema: 74_682,
   webhooks: 74_683,
 } as const;
@@ -29,11 +30,20 @@ export async function lockBulk(tx: Queryable): Promise<void> {
   await tx.$executeRawUnsafe(lockBulkSql);
 }
 
+/** A bulk change has a tag that this write needs. `Database.write` runs it again afterwards. */
+export class TagsBusy extends Error {}
+
+/** More would crowd PostgreSQL's lock table, so a longer list stands for every name. */
+const mostNames = 500;
+
+/** The locks in the space `anyTag`. */
+const anyTag = { gate: 0, someName: 1, everyName: 2 };
+
 /**
- * A change to one customer shares its tags; a change to a whole tag has it exclusively.
+ * A change to a few customers shares its tags; a bulk change has them exclusively. A sharer never
+ * waits here, where it would hold a connection for as long as the bulk change takes.
  * These are advisory locks because those queue fairly, where a row's FOR UPDATE can starve behind
- * overlapping sharers, and because they also cover a tag that is not there yet. Names share 512
- * locks, which keeps within PostgreSQL's lock table.
+ * overlapping sharers, and because they also cover a tag that is not there yet.
  */
 export async function lockTagNames(
   tx: Queryable,
@@ -41,9 +51,30 @@ export async function lockTagNames(
   mode: "shared" | "exclusive",
 ): Promise<void> {
   if (names.length === 0) return;
-  const lock = mode === "shared" ? sql`pg_advisory_xact_lock_shared` : sql`pg_advisory_xact_lock`;
-  await tx.$executeRaw`/* lock tag names */
-    SELECT ${lock}(${lockSpaces.tagName}::int, stripe)
-    FROM (SELECT DISTINCT hashtext(name_key(name)) & 511 AS stripe
-          FROM unnest(${names}::text[]) name ORDER BY 1) stripes`;
+  const distinct = [...new Set(names)];
+  const each = distinct.length <= mostNames ? distinct : [];
+  const keys = (wide: number[]) => sql`(
+    SELECT ${lockSpaces.anyTag}::int AS space, unnest(${wide}::int[]) AS key
+    UNION ALL SELECT ${lockSpaces.tagName}::int, hashtext(name_key(unnest(${each}::text[])))) keys`;
+  const { gate, someName, everyName } = anyTag;
+
+  if (mode === "exclusive") {
+    const wide = each.length > 0 ? [gate, someName] : [gate, everyName, someName];
+    await tx.$executeRaw`/* lock tag names */
+      SELECT pg_advisory_xact_lock(space, key) FROM ${keys(wide)}`;
+    return;
+  }
+  const { shared } = await queryOne<{ shared: boolean }>(
+    tx,
+    sql`/* share tag names */
+      SELECT bool_and(pg_try_advisory_xact_lock_shared(space, key)) AS shared
+      FROM ${keys([each.length > 0 ? everyName : someName])}`,
+  );
+  if (!shared) throw new TagsBusy();
+}
+
+/** Waits until no bulk change has any tag, and keeps the next from taking one. */
+export async function holdOffTagChanges(tx: Queryable): Promise<void> {
+  await tx.$executeRaw`/* hold off tag changes */
+    SELECT pg_advisory_xact_lock_shared(${lockSpaces.anyTag}::int, ${anyTag.gate}::int)`;
 }
