@@ -6,6 +6,7 @@ import { damaged } from "./archive.ts";
 /** Left out of a backup, because `rebuild_bitmaps()` makes them again. */
 export const derivedTables = [
   "bitmap_chunks",
+  "deferred_bitmaps",
   "tag_bitmaps",
   "tag_totals",
   "time_bitmaps",

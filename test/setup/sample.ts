@@ -17,6 +17,10 @@ export async function fillEveryTable(url) {
     INSERT INTO customer_tags VALUES (7, 1), (7, 3);
     SELECT setval('customers_id_seq', 90000);
 
+    INSERT INTO tag_changes VALUES (DEFAULT, now(), 0, 1, 0, false, NULL, '[]', '[{"id": 2, "name": "Third"}]');
+    INSERT INTO tag_change_parts VALUES
+      (DEFAULT, 1, 2, 0, 7, 7, set_bit(no_bits(), 7, 1), set_bit(no_bits(), 7, 1), ARRAY[now()]);
+
     INSERT INTO segments (name, filter) VALUES ('part', '{}'), ('whole', '{}');
     INSERT INTO segment_tags VALUES (1, 1);
     INSERT INTO segment_parts VALUES (2, 1);
@@ -34,6 +38,7 @@ export async function fillEveryTable(url) {
 // Derived rows may be laid out differently and mean the same. `check` compares their meaning.
 const notCompared = [
   "bitmap_chunks",
+  "deferred_bitmaps",
   "tag_bitmaps",
   "tag_totals",
   "time_bitmaps",

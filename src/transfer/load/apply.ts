@@ -69,6 +69,7 @@ async function applyBatch(client: pg.Client, after: number, { actor, dryRun }: A
         const event = eventStatement({ type: "customers.imported", actor, data });
         await client.query(event.text, event.values);
       }
+      if (!dryRun) await client.query(batch.noteTaggings);
       await client.query("COMMIT");
       return counts;
     } catch (error) {

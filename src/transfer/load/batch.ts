@@ -144,3 +144,12 @@ export const writeBatch = `/* write import batch */
   )
   INSERT INTO customer_tags (customer_id, tag_id)
   SELECT DISTINCT b.id, t.tag_id ${missingTaggings("is_new OR tagged")} ORDER BY 1, 2`;
+
+const noteAsked = (column: string, given: boolean) => `
+  SELECT note_asked(array_agg(b.id), array_agg(t.tag_id), ${given})
+  FROM (SELECT id, unnest(${column}) AS number FROM import_batch WHERE NOT is_new AND NOT contested) b
+  JOIN import_batch_tags t USING (number) WHERE t.tag_id IS NOT NULL`;
+
+/** A row that changes nothing still has the last word on its tags, so that no undo overrules it. */
+export const noteTaggings = `/* note imported taggings */
+  ${noteAsked("tags", true)}; ${noteAsked("untags", false)}`;
