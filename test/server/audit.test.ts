@@ -83,7 +83,6 @@ test.each([
   "null",
   "[]",
   '"text"',
-  "[]",
   '{"query":"{__typename}","operationName":7}',
   "{",
   "\xff",
