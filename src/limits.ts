@@ -15,6 +15,7 @@ export const limits = {
   nameLength: 255,
   textLength: 1_000,
   attributesBytes: 64 * 1024,
+  declaredAttributes: 100,
   /** Nesting inside a JSON value. */
   jsonDepth: 32,
   bodyBytes: 1024 * 1024,

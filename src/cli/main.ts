@@ -20,6 +20,8 @@ const commands = new Map<string, () => Promise<Command>>([
   ["import", async () => (await import("./import.ts")).importCommand()],
   ["export", async () => (await import("./export.ts")).exportCommand()],
   ["search", async () => (await import("./search.ts")).searchCommand()],
+  ["attributes", async () => (await import("./attributes.ts")).attributesCommand()],
+  ["time-zone", async () => (await import("./attributes.ts")).timeZoneCommand()],
   ["keys", async () => (await import("./keys.ts")).keysCommand()],
   ["backup", async () => (await import("./backup.ts")).backupCommand()],
   ["restore", async () => (await import("./restore.ts")).restoreCommand()],

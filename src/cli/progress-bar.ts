@@ -1,5 +1,11 @@
 import { SingleBar } from "cli-progress";
-import type { Progress } from "../transfer/import.ts";
+
+interface Progress {
+  step: string;
+  done: number;
+  total: number;
+  unit: string;
+}
 
 const barWidth = 20;
 

@@ -1,3 +1,4 @@
+import { declarationsFor } from "../attributes/declarations.ts";
 import { type Customer, customerColumns } from "../db/customer-row.ts";
 import type { Writer } from "../db/database.ts";
 import { lockTagNames } from "../db/locks.ts";
@@ -5,6 +6,7 @@ import { join, queryOne, sql } from "../db/sql.ts";
 import { recordEvent } from "../events/record.ts";
 import { ensureTags } from "../tags/ensure.ts";
 import { validNames } from "../tags/names.ts";
+import { convertAttributes } from "../values/convert.ts";
 import { customerRecord, type TaggedCustomer, withTaggings } from "./customer.ts";
 import { checkAttributes, checkIdentified, textFields } from "./fields.ts";
 import { type CustomerInput, givenText, rethrowTaken } from "./input.ts";
@@ -15,12 +17,13 @@ export async function createCustomer(
   input: CustomerInput,
 ): Promise<TaggedCustomer> {
   const text = givenText(input);
-  const attributes = input.attributes ?? {};
+  const given = input.attributes ?? {};
   const names = validNames(input.tags, "tags");
   checkIdentified(text);
-  checkAttributes(attributes);
+  checkAttributes(given);
 
   return db.write(async (tx) => {
+    const attributes = convertAttributes(await declarationsFor(tx, given), given);
     await lockTagNames(tx, names, "shared");
     const tags = await ensureTags(tx, names);
     const row = await queryOne<Customer>(

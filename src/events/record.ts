@@ -11,6 +11,7 @@ export const eventTypes = [
   "tag.renamed",
   "tag.merged",
   "tag.deleted",
+  "attribute.declared",
   "segment.saved",
   "segment.deleted",
 ] as const;

@@ -22,13 +22,17 @@ export async function findJob(db: Queryable, id: string): Promise<Job | null> {
   return job ?? null;
 }
 
-/** A running job can be cancelled too, since its change commits only together with DONE. */
+/** A running tagging can be cancelled too, since its change commits only together with DONE. */
 export function cancelJob({ db }: Writer, id: string): Promise<Job> {
   return db.write(async (tx) => {
-    const which = sql`id = ${decodeId("Job", id) ?? null}::int`;
+    const which = sql`kind = 'tagging' AND id = ${decodeId("Job", id) ?? null}::int`;
     const job = (await endJob(tx, which, { status: "CANCELLED" })) ?? (await findJob(tx, id));
     if (!job) throw new Refusal("NOT_FOUND", `There is no job ${quote(id)}.`, ["id"]);
     if (job.status === "CANCELLED") return job;
+    if (job.status === "WAITING" || job.status === "RUNNING") {
+      const message = "A declaration cannot be cancelled. Once it is done, it can be taken back.";
+      throw new Refusal("CONFLICT", message, ["id"]);
+    }
     throw new Refusal("CONFLICT", `The job has already ended as ${job.status}.`, ["id"]);
   });
 }

@@ -83,6 +83,19 @@ export function connectionTypes<Node extends object, Page extends Connection<Nod
   return { connection, edge };
 }
 
+/** The connection type of a list that knows its length. `things` names its nodes. */
+export function countedConnection<Node extends object>(node: NodeRef<Node>, things: string) {
+  type Page = Connection<Node> & { totalCount(): Promise<number> };
+  const { connection } = connectionTypes<Node, Page>(node, `A page of ${things}.`);
+  builder.objectField(connection, "totalCount", (t) =>
+    t.int({
+      description: `How many ${things} there are on all pages.`,
+      resolve: (page) => page.totalCount(),
+    }),
+  );
+  return connection;
+}
+
 /** The arguments of a list that is paged forwards. */
 export const forwardArgs = builder.args((t) => ({
   first: t.int({ description: "How many to return: 25 if absent, and at most 250." }),

@@ -5,6 +5,7 @@ import "./search.ts";
 import "./customer-mutations.ts";
 import "./bulk-tagging.ts";
 import "./tag-mutations.ts";
+import "./attribute-mutations.ts";
 import "./segment.ts";
 import "./event.ts";
 import "./job.ts";

@@ -10,14 +10,14 @@ const JobStatusType = builder.enumType("JobStatus", {
   description: "How far a job has come.",
   values: described<JobStatus>({
     WAITING: "It is not yet due, or no worker has taken it.",
-    RUNNING: "A worker has taken it. None of its change is visible yet.",
+    RUNNING: "A worker has taken it. None of a tagging is visible yet.",
     DONE: "Its whole change has been made, once.",
     FAILED: "It changed nothing, and `error` says why.",
     CANCELLED: "It changed nothing, and will not run.",
   }),
 });
 
-const JobType = builder.objectRef<Job>("Job").implement({
+export const JobType = builder.objectRef<Job>("Job").implement({
   description: "A change that is made in the background.",
   interfaces: [NodeType],
   fields: (t) => ({
@@ -27,7 +27,8 @@ const JobType = builder.objectRef<Job>("Job").implement({
     result: t.expose("result", {
       type: "JSONObject",
       nullable: true,
-      description: "Once DONE: `matched`, `added` and `removed`, as `tagCustomers` gives them.",
+      description:
+        "Once DONE: `matched`, `added` and `removed`, as `tagCustomers` gives them. For a declaration: `name`, `type`, `converted` and `unreadable`.",
     }),
     error: t.exposeString("error", { nullable: true, description: "Once FAILED: the reason." }),
   }),
@@ -70,7 +71,7 @@ builder.mutationFields((t) => ({
   cancelJob: t.field({
     type: JobPayload,
     description:
-      "Cancels a waiting job, or rolls back a running one. Refused with CONFLICT once it is DONE or FAILED.",
+      "Cancels a waiting job, or rolls back a running one. Refused with CONFLICT once it is DONE or FAILED, and for a declaration.",
     args: idArgs(),
     resolve: (_, { id }, context) => attempt(context, () => cancelJob(context, id)),
   }),

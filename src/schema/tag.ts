@@ -3,7 +3,7 @@ import { encodeId } from "../ids.ts";
 import { findTags } from "../tags/ensure.ts";
 import { listTags } from "../tags/list.ts";
 import { builder, described } from "./builder.ts";
-import { type Connection, connectionOf, connectionTypes, forwardArgs } from "./connections.ts";
+import { connectionOf, countedConnection, forwardArgs } from "./connections.ts";
 import { idDescription, NodeType } from "./node.ts";
 
 export const TagType = builder.objectRef<Tag>("Tag").implement({
@@ -20,17 +20,7 @@ export const TagType = builder.objectRef<Tag>("Tag").implement({
   }),
 });
 
-const { connection } = connectionTypes<Tag, Connection<Tag> & { totalCount(): Promise<number> }>(
-  TagType,
-  "A page of tags.",
-);
-
-builder.objectField(connection, "totalCount", (t) =>
-  t.int({
-    description: "How many tags there are on all pages.",
-    resolve: (page) => page.totalCount(),
-  }),
-);
+const connection = countedConnection(TagType, "tags");
 
 const TagOrder = builder.enumType("TagOrder", {
   description: "How to order tags.",

@@ -1,6 +1,8 @@
 import { stringify } from "csv-stringify/sync";
 import type { customerRecord } from "../customers/customer.ts";
 import type { Attributes } from "../customers/fields.ts";
+import type { Declaration, Declarations } from "../values/convert.ts";
+import { readingsOf } from "../values/numbers.ts";
 import { guard } from "./formulas.ts";
 import { cleanCell } from "./rows/cells.ts";
 import { recognise } from "./rows/headers.ts";
@@ -24,14 +26,24 @@ const survivesAsHeader = (key: string) =>
   !recognise(key) &&
   cleanCell(guard(key)) === key;
 
-const survivesAsCell = (value: unknown): value is string =>
-  typeof value === "string" && value !== "" && value === value.trim();
+/** The cell from which an import reads the value back, if there is one. */
+function cellFor(value: unknown, declaration: Declaration | undefined): string | undefined {
+  if (typeof value === "boolean" && declaration?.type === "BOOLEAN") return `${value}`;
+  if (typeof value === "number" && declaration?.type === "NUMBER") {
+    const plain = `${value}`.includes("e") ? (readingsOf(`${value}`)?.["."] ?? "") : `${value}`;
+    // A minus before digits is no formula, and guarded it would be no number in a spreadsheet.
+    return /^-[\d.]{1,11}$/.test(plain) ? plain : guard(plain);
+  }
+  return typeof value === "string" && value !== "" && value === value.trim()
+    ? guard(value)
+    : undefined;
+}
 
 /**
- * Attributes get a column each. Those that a cell of text cannot carry, such as a number or a key
- * named "email", go together into a last column of JSON.
+ * Attributes get a column each. Those that a cell of text cannot carry, such as an undeclared number
+ * or a key named "email", go together into a last column of JSON.
  */
-export function csvWriter(commonestKeys: readonly string[]) {
+export function csvWriter(commonestKeys: readonly string[], declarations: Declarations) {
   const keys = commonestKeys.filter(survivesAsHeader).slice(0, mostAttributeColumns).sort();
   const positions = new Map(keys.map((key, at) => [key, at]));
 
@@ -39,11 +51,12 @@ export function csvWriter(commonestKeys: readonly string[]) {
     const cells = Array<string>(keys.length).fill("");
     const others = Object.entries(attributes).filter(([key, value]) => {
       const at = positions.get(key);
-      if (at === undefined || !survivesAsCell(value)) return true;
-      cells[at] = value;
+      const cell = cellFor(value, declarations.get(key));
+      if (at === undefined || cell === undefined) return true;
+      cells[at] = cell;
       return false;
     });
-    return [...cells, others.length > 0 ? JSON.stringify(Object.fromEntries(others)) : ""];
+    return [...cells, others.length > 0 ? guard(JSON.stringify(Object.fromEntries(others))) : ""];
   }
 
   const row = (c: ExportedCustomer) => [
@@ -54,7 +67,7 @@ export function csvWriter(commonestKeys: readonly string[]) {
     c.createdAt,
     c.updatedAt,
     c.id,
-    ...attributeCells(c.attributes).map(guard),
+    ...attributeCells(c.attributes),
   ];
 
   return {

@@ -1,6 +1,7 @@
 import type { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import type pg from "pg";
+import { readDeclarations } from "../attributes/declarations.ts";
 import { customerRecord } from "../customers/customer.ts";
 import { type Customer, customerColumns } from "../db/customer-row.ts";
 import { type Database, inSnapshot } from "../db/database.ts";
@@ -48,8 +49,7 @@ export function exportCustomers(db: Database, options: ExportOptions): Promise<v
     const { rows } = await client.query<{ id: string }>("SELECT pg_export_snapshot() AS id");
     const matches = matchingIds(await checkAudience(db, options, rows[0]?.id));
 
-    const writer =
-      options.format === "csv" ? csvWriter(await commonestKeys(client, matches)) : jsonLinesWriter;
+    const writer = options.format === "csv" ? await csvWriterFor(client, matches) : jsonLinesWriter;
     const cursor = sql`/* export */
       DECLARE audience NO SCROLL CURSOR FOR
       SELECT ${customerColumns}, to_json(ARRAY(
@@ -85,12 +85,17 @@ const jsonLinesWriter = {
     customers.map((customer) => `${JSON.stringify(customer)}\n`).join(""),
 };
 
-async function commonestKeys(client: pg.Client, matches: Sql): Promise<string[]> {
+async function csvWriterFor(client: pg.Client, matches: Sql) {
+  const declarations = await readDeclarations(client);
+  const declared = sql`key = ANY (${[...declarations.keys()]}::text[])`;
   const keys = sql`/* attribute keys */
     SELECT key FROM (${matches}) m,
       LATERAL (SELECT attributes FROM customers WHERE id = m.id OFFSET 0) c, jsonb_each(c.attributes)
-    WHERE jsonb_typeof(value) = 'string' AND length(key) <= 100
-    GROUP BY key ORDER BY count(*) DESC, key LIMIT ${2 * mostAttributeColumns}`;
+    WHERE (jsonb_typeof(value) = 'string' OR ${declared}) AND length(key) <= 100
+    GROUP BY key ORDER BY ${declared} DESC, count(*) DESC, key LIMIT ${2 * mostAttributeColumns}`;
   const { rows } = await client.query<{ key: string }>(keys.text, keys.values);
-  return rows.map(({ key }) => key);
+  return csvWriter(
+    rows.map(({ key }) => key),
+    declarations,
+  );
 }

@@ -82,7 +82,8 @@ export function toNumber(text: string, mark?: DecimalMark | null): number | stri
   if (!readings) return undefined;
   const plain =
     markEvidence(readings) === "either" ? mark && readings[mark] : (readings["."] ?? readings[","]);
-  if (!plain) return undefined;
+  // Nor does the database read a longer one.
+  if (!plain || plain.length > 1000) return undefined;
   const number = Number(plain);
   return `${number}` === plain || readingsOf(`${number}`)?.["."] === plain ? number : plain;
 }

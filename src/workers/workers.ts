@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
+import { backlogStepper } from "../attributes/backlog.ts";
 import type { Database } from "../db/database.ts";
 import { pruneEvents } from "../events/prune.ts";
 import { settleLog } from "../events/read.ts";
@@ -27,10 +28,11 @@ const graceMs = 2_000;
 /** A database that does not answer is not waited for beyond this. */
 const stopWithinMs = 5_000;
 const afterFailureMs = 1_000;
+const backlogPollMs = 1_000;
 /** Failures closer together than this are one outage. */
 const outageGapMs = 30_000;
 
-/** Runs jobs, delivers webhooks and applies retention. Any number of processes may do so at once. */
+/** Runs all that happens in the background. Any number of processes may do so at once. */
 export function startWorkers(options: WorkerOptions): Workers {
   const { db, log, eventRetentionDays = 30, upkeepMs = 10_000 } = options;
   const stopping = new AbortController();
@@ -43,6 +45,7 @@ export function startWorkers(options: WorkerOptions): Workers {
     allowHosts: options.webhookAllowHosts ?? [],
     timeoutMs: options.webhookTimeoutMs ?? 15_000,
   });
+  const stepBacklog = backlogStepper(db);
   const pause = (ms: number) => sleep(ms, undefined, { signal: stopping.signal }).catch(() => {});
 
   /** An outage is logged once, and not at every try. */
@@ -68,6 +71,9 @@ export function startWorkers(options: WorkerOptions): Workers {
       await ensureQueue(db);
       await mendQueue(db.primary);
       await pause(upkeepMs);
+    }),
+    repeat("convert and index attributes", async () => {
+      if (!(await stepBacklog())) await pause(backlogPollMs);
     }),
     repeat("apply retention", async () => {
       await settleLog(db);

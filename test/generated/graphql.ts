@@ -20,6 +20,65 @@ export type Scalars = {
   JSONObject: { input: Record<string, unknown>; output: Record<string, unknown>; }
 };
 
+/** A key of customers' `attributes`. It can be filtered whether declared or not. */
+export type Attribute = {
+  __typename?: 'Attribute';
+  /** How many customers have a value that is not blank, without trashed ones. */
+  customerCount: Scalars['Int']['output'];
+  /** It is declared and its bitmaps are complete. This never changes an answer. */
+  indexed: Scalars['Boolean']['output'];
+  /** The key, exactly. */
+  name: Scalars['String']['output'];
+  /** What 95% of a sample of about 1,000 of its values look like. Ids, phones and postcodes are TEXT. */
+  suggestedType: AttributeType;
+  /** Null unless declared. */
+  type?: Maybe<AttributeType>;
+  /** Its commonest values of up to about 250 bytes, for autocomplete. Each item of a list is a value. See `valuesAreExact`. */
+  values: Array<ValueCount>;
+  /** True if up to 100,000 customers have it, or it is indexed TEXT or BOOLEAN whose values repeat. Otherwise `values` is estimated from about 20,000 customers, and may miss rare ones. */
+  valuesAreExact: Scalars['Boolean']['output'];
+};
+
+
+/** A key of customers' `attributes`. It can be filtered whether declared or not. */
+export type AttributeValuesArgs = {
+  first?: InputMaybe<Scalars['Int']['input']>;
+  search?: InputMaybe<Scalars['String']['input']>;
+};
+
+/** A page of attributes. */
+export type AttributeConnection = {
+  __typename?: 'AttributeConnection';
+  /** The page, with cursors. */
+  edges: Array<AttributeEdge>;
+  /** The page. */
+  nodes: Array<Attribute>;
+  /** Where the page lies in the list. */
+  pageInfo: PageInfo;
+  /** How many attributes there are on all pages. */
+  totalCount: Scalars['Int']['output'];
+};
+
+/** One Attribute and its place in the list. */
+export type AttributeEdge = {
+  __typename?: 'AttributeEdge';
+  /** Continues the list from this place. */
+  cursor: Scalars['String']['output'];
+  /** The Attribute. */
+  node: Attribute;
+};
+
+/** What a declared attribute's values are converted to. */
+export type AttributeType =
+  /** A JSON boolean. */
+  | 'BOOLEAN'
+  /** ISO 8601 text: a day, or a time with or without a zone. */
+  | 'DATE'
+  /** A JSON number, or plain decimal text where that would lose a digit. */
+  | 'NUMBER'
+  /** Nothing is converted. */
+  | 'TEXT';
+
 /** A new customer. Text is trimmed, and blank text is no value. */
 export type CreateCustomerInput = {
   /** Any other facts, by name. */
@@ -193,6 +252,39 @@ export type DateRange = {
   until?: InputMaybe<Scalars['DateTime']['input']>;
 };
 
+/** An attribute's type, and how to read its text. */
+export type DeclareAttributeInput = {
+  /** `dmy` or `mdy`, likewise: `03/04/2027`. */
+  dateOrder?: InputMaybe<Scalars['String']['input']>;
+  /** `.` or `,`. Needed only where the stored text can be read both ways: `1.234`. */
+  decimalMark?: InputMaybe<Scalars['String']['input']>;
+  /** Only count. Unreadable values are then reported, and are no error. */
+  dryRun?: InputMaybe<Scalars['Boolean']['input']>;
+  /** Go ahead though some values cannot be read. They are kept as they are. */
+  keepUnreadable?: InputMaybe<Scalars['Boolean']['input']>;
+  /** Exactly. Nobody need have it yet. */
+  name: Scalars['String']['input'];
+  /** Null or absent takes the declaration back, and leaves the values. */
+  type?: InputMaybe<AttributeType>;
+};
+
+/** The result of declaring an attribute. */
+export type DeclareAttributePayload = {
+  __typename?: 'DeclareAttributePayload';
+  /** The attribute. Null if refused, or if it is neither declared nor in use. */
+  attribute?: Maybe<Attribute>;
+  /** How many customers' values it rewrites, trashed ones included. */
+  converted: Scalars['Int']['output'];
+  /** Up to five of the unreadable values. */
+  examples: Array<Scalars['String']['output']>;
+  /** Set where there is too much to do within the request. It cannot be cancelled, and while values are half converted, bulk changes and exports that name the attribute are refused with CONFLICT. */
+  job?: Maybe<Job>;
+  /** How many customers' values cannot be read. Also given when that is the refusal. */
+  unreadable: Scalars['Int']['output'];
+  /** Why nothing changed. Empty on success. */
+  userErrors: Array<UserError>;
+};
+
 /** The result of a deletion. */
 export type DeletePayload = {
   __typename?: 'DeletePayload';
@@ -220,7 +312,7 @@ export type Event = {
   id: Scalars['ID']['output'];
   /** When it was made. */
   occurredAt: Scalars['DateTime']['output'];
-  /** One of: customer.created, customer.updated, customer.trashed, customer.restored, customer.purged, customers.tagged, customers.imported, tag.renamed, tag.merged, tag.deleted, segment.saved, segment.deleted. */
+  /** One of: customer.created, customer.updated, customer.trashed, customer.restored, customer.purged, customers.tagged, customers.imported, tag.renamed, tag.merged, tag.deleted, attribute.declared, segment.saved, segment.deleted. */
   type: Scalars['String']['output'];
 };
 
@@ -251,7 +343,7 @@ export type Job = Node & {
   error?: Maybe<Scalars['String']['output']>;
   /** Opaque, and unique among all kinds of record. */
   id: Scalars['ID']['output'];
-  /** Once DONE: `matched`, `added` and `removed`, as `tagCustomers` gives them. */
+  /** Once DONE: `matched`, `added` and `removed`, as `tagCustomers` gives them. For a declaration: `name`, `type`, `converted` and `unreadable`. */
   result?: Maybe<Scalars['JSONObject']['output']>;
   /** It does not start before this. */
   runAt: Scalars['DateTime']['output'];
@@ -276,7 +368,7 @@ export type JobStatus =
   | 'DONE'
   /** It changed nothing, and `error` says why. */
   | 'FAILED'
-  /** A worker has taken it. None of its change is visible yet. */
+  /** A worker has taken it. None of a tagging is visible yet. */
   | 'RUNNING'
   /** It is not yet due, or no worker has taken it. */
   | 'WAITING';
@@ -284,7 +376,7 @@ export type JobStatus =
 /** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
 export type Mutation = {
   __typename?: 'Mutation';
-  /** Cancels a waiting job, or rolls back a running one. Refused with CONFLICT once it is DONE or FAILED. */
+  /** Cancels a waiting job, or rolls back a running one. Refused with CONFLICT once it is DONE or FAILED, and for a declaration. */
   cancelJob: JobPayload;
   /** Creates a customer. */
   createCustomer: CustomerPayload;
@@ -292,6 +384,8 @@ export type Mutation = {
   createTag: TagPayload;
   /** Creates a webhook for the events from now on. There may be 100. */
   createWebhook: CreateWebhookPayload;
+  /** Converts an attribute's stored values and all later writes to a type, and indexes it. `updatedAt` stays as it is. At most 100 can be declared. */
+  declareAttribute: DeclareAttributePayload;
   /** Deletes a segment, and none of its customers. Refused with IN_USE while another segment or a waiting job names it. */
   deleteSegment: DeletePayload;
   /** Takes a tag from everyone and deletes it. Refused with IN_USE while a segment or a waiting job names it. */
@@ -310,6 +404,8 @@ export type Mutation = {
   restoreCustomer: CustomerPayload;
   /** Creates the segment, or replaces its filter. Unknown tags, cycles and a filter that asks for nothing are refused. */
   saveSegment: SegmentPayload;
+  /** Sets `Query.timeZone`. No stored value changes. */
+  setTimeZone: TimeZonePayload;
   /** Adds and removes tags on a selection. Repeating it changes nothing. */
   tagCustomers: TagCustomersPayload;
   /** Hides a customer from searches and selections. It keeps its tags and its keys. */
@@ -341,6 +437,12 @@ export type MutationCreateTagArgs = {
 export type MutationCreateWebhookArgs = {
   types?: InputMaybe<Array<Scalars['String']['input']>>;
   url: Scalars['String']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationDeclareAttributeArgs = {
+  input: DeclareAttributeInput;
 };
 
 
@@ -404,6 +506,12 @@ export type MutationSaveSegmentArgs = {
 
 
 /** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationSetTimeZoneArgs = {
+  name: Scalars['String']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
 export type MutationTagCustomersArgs = {
   input: TagCustomersInput;
 };
@@ -461,6 +569,10 @@ export type PageInput = {
 /** Every read is true of all the writes acknowledged before it. */
 export type Query = {
   __typename?: 'Query';
+  /** One attribute. Null unless it is declared or someone has it. */
+  attribute?: Maybe<Attribute>;
+  /** The attributes that are declared or that anyone has, by name. */
+  attributes: AttributeConnection;
   /** One customer, trashed or not, by exactly one of its keys. */
   customer?: Maybe<Customer>;
   /** Customers that meet `filter`, `where`, `search` and `trash` together. Page with `page` or with the Relay arguments, not both. Default: the first 25. A size above 250 is served as 250. A cursor from another order is an error. */
@@ -479,8 +591,24 @@ export type Query = {
   tag?: Maybe<Tag>;
   /** The tags, used or not. */
   tags: TagConnection;
+  /** The IANA zone of days, and of times written with no zone. It is kept in the database, and is UTC until set. */
+  timeZone: Scalars['String']['output'];
   /** Every webhook, oldest first. */
   webhooks: Array<Webhook>;
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
+export type QueryAttributeArgs = {
+  name: Scalars['String']['input'];
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
+export type QueryAttributesArgs = {
+  after?: InputMaybe<Scalars['String']['input']>;
+  first?: InputMaybe<Scalars['Int']['input']>;
+  search?: InputMaybe<Scalars['String']['input']>;
 };
 
 
@@ -726,6 +854,15 @@ export type Tagging = {
   taggedAt: Scalars['DateTime']['output'];
 };
 
+/** The result of setting the zone. */
+export type TimeZonePayload = {
+  __typename?: 'TimeZonePayload';
+  /** As it is stored. Null if refused. */
+  timeZone?: Maybe<Scalars['String']['output']>;
+  /** Why nothing changed. Empty on success. */
+  userErrors: Array<UserError>;
+};
+
 /** What to do about trashed customers. */
 export type Trash =
   /** Leave them out. */
@@ -786,6 +923,15 @@ export type UserErrorCode =
   | 'TAKEN'
   /** A filter names a tag that does not exist. */
   | 'UNKNOWN_TAG';
+
+/** A value, and how many customers have it. */
+export type ValueCount = {
+  __typename?: 'ValueCount';
+  /** Without trashed customers. */
+  count: Scalars['Int']['output'];
+  /** As text, in its commonest spelling. */
+  value: Scalars['String']['output'];
+};
 
 /** An address that is sent each event, signed as Standard Webhooks specifies. */
 export type Webhook = {

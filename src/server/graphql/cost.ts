@@ -20,6 +20,9 @@ const fieldCosts = new Map([
   ["CustomerConnection.tagCounts", 2_000],
   ["CustomerConnection.checksum", 2_000],
   ["Segment.customerCount", 100],
+  ["Attribute.values", 300],
+  ["Attribute.suggestedType", 50],
+  ["Attribute.valuesAreExact", 10],
 ]);
 
 /** The lengths assumed where the caller gives none. */

@@ -1,0 +1,109 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { chunkSize } from "../bitmaps/sets.ts";
+import type { Database } from "../db/database.ts";
+import { databaseFailure } from "../db/failures.ts";
+import { lockBulk } from "../db/locks.ts";
+import { type Queryable, queryOne, sql } from "../db/sql.ts";
+import { convertBatch } from "./convert-batch.ts";
+import { markJobs } from "./job.ts";
+
+// What declarations leave to be done is all in the tables, and each step commits with its note of
+// progress. So any number of processes may take steps, and none has anything to lose.
+
+export interface BacklogProgress {
+  step: "Converting" | "Indexing";
+  done: number;
+  total: number;
+  unit: "customers";
+}
+
+/** What a writer may have to wait for one batch. */
+const batchMs = 250;
+const batchSizes = { first: 500, least: 20, most: 8_000 };
+
+/** Up to this many customers, an index is built within the request. */
+const fewCustomers = 128_000;
+
+export async function isQuickToIndex(db: Queryable): Promise<boolean> {
+  const few = sql`/* few customers */
+    SELECT coalesce(sum(members), 0) <= ${fewCustomers}::int AS few FROM tag_bitmaps WHERE set_id = -1`;
+  return (await queryOne<{ few: boolean }>(db, few)).few;
+}
+
+/**
+ * A function that takes one short step, and returns null once there is none to take: converting
+ * first, then indexing. With `names`, it leaves other attributes alone.
+ */
+export function backlogStepper(db: Database, names?: readonly string[]) {
+  const named = names ? sql`name = ANY (${names}::text[])` : sql`true`;
+  let size = batchSizes.first;
+
+  async function convert(tx: Queryable, name: string): Promise<void> {
+    await lockBulk(tx);
+    const start = performance.now();
+    const written = await convertBatch(tx, name, size);
+    if (written < size / 2) return;
+    const fitting = Math.min((written * batchMs) / (performance.now() - start), 2 * size);
+    size = Math.round(Math.min(Math.max(fitting, batchSizes.least), batchSizes.most));
+  }
+
+  async function convertNext(): Promise<BacklogProgress | undefined> {
+    const [due] = await db.primary.$queryRaw<{ name: string; done: number; total: number }[]>`
+      /* next to convert */
+      SELECT name, converting_from AS done, (SELECT coalesce(max(id), 0) FROM customers) AS total
+      FROM declared_attributes WHERE converting_from IS NOT NULL AND ${named} ORDER BY id LIMIT 1`;
+    if (!due) return undefined;
+    await givingWay(db, (tx) => convert(tx, due.name));
+    return { step: "Converting", done: due.done, total: due.total, unit: "customers" };
+  }
+
+  async function indexNext(): Promise<BacklogProgress | undefined> {
+    const [due] = await db.primary.$queryRaw<
+      { field: number; chunk: number; done: number; total: number }[]
+    >`/* next to index */
+      SELECT field_id AS field, chunk, chunk * ${chunkSize} AS done,
+             (SELECT coalesce(max(id), 0) FROM customers) AS total
+      FROM index_backlog() LEFT JOIN declared_attributes ON id = field_id
+      WHERE id IS NULL OR ${named} ORDER BY field_id, chunk LIMIT 1`;
+    if (!due) return undefined;
+    await givingWay(
+      db,
+      (tx) => tx.$executeRaw`SELECT index_chunk(${due.field}::int, ${due.chunk}::int)`,
+    );
+    return { step: "Indexing", done: due.done, total: due.total, unit: "customers" };
+  }
+
+  return async (): Promise<BacklogProgress | null> => {
+    const progress = (await convertNext()) ?? (await indexNext()) ?? null;
+    await markJobs(db.primary);
+    return progress;
+  };
+}
+
+/** Takes steps until these attributes, or all, are converted and indexed. */
+export async function finishBacklog(
+  db: Database,
+  names?: readonly string[],
+  onProgress?: (progress: BacklogProgress) => void,
+): Promise<void> {
+  const step = backlogStepper(db, names);
+  for (let progress = await step(); progress; progress = await step()) onProgress?.(progress);
+}
+
+/**
+ * A transaction that rolls back rather than wait long for a lock. So it holds up nobody behind a
+ * slow writer, and leaves a deadlock before PostgreSQL could pick the other side as the victim.
+ */
+async function givingWay(db: Database, work: (tx: Queryable) => Promise<unknown>): Promise<void> {
+  try {
+    await db.write(async (tx) => {
+      // The second limit frees the locks if this machine vanishes.
+      await tx.$executeRaw`SELECT set_config('lock_timeout', '500ms', true),
+        set_config('idle_in_transaction_session_timeout', '40s', true)`;
+      await work(tx);
+    });
+  } catch (error) {
+    if (databaseFailure(error).code !== "55P03") throw error;
+    await sleep(500);
+  }
+}

@@ -1,0 +1,186 @@
+import type { Writer } from "../db/database.ts";
+import type { Queryable } from "../db/sql.ts";
+import { Refusal } from "../errors.ts";
+import { recordEvent } from "../events/record.ts";
+import { encodeId } from "../ids.ts";
+import { limits } from "../limits.ts";
+import type { Optional } from "../optional.ts";
+import { isLongerThan, quote } from "../text.ts";
+import type { AttributeType } from "../values/convert.ts";
+import type { Terms } from "../values/terms.ts";
+import { finishBacklog, isQuickToIndex } from "./backlog.ts";
+import { declarationColumns, type NamedDeclaration } from "./declarations.ts";
+import { createJob } from "./job.ts";
+import { type Findings, surveyStored } from "./stored-values.ts";
+
+export type DeclareInput = { name: string } & Optional<{
+  /** None takes the declaration back. */
+  type: AttributeType;
+  decimalMark: string;
+  dateOrder: string;
+  keepUnreadable: boolean;
+  dryRun: boolean;
+}>;
+
+export interface Declared extends Findings {
+  /** Set if the work is left to the backlog. */
+  jobId: number | null;
+}
+
+/** How the caller spells the options, for messages. */
+export type OptionNames = Omit<Terms, "noun"> & { keepUnreadable: string };
+
+const apiNames: OptionNames = {
+  decimalMark: "decimalMark",
+  dateOrder: "dateOrder",
+  keepUnreadable: "keepUnreadable",
+};
+
+export class UnreadableValues extends Refusal {
+  readonly findings: Findings;
+
+  constructor({ name, type }: NamedDeclaration, findings: Findings, option: string) {
+    const { unreadable, examples } = findings;
+    super(
+      "INVALID",
+      `${unreadable.toLocaleString("en")} of the values of ${quote(name)} cannot be read as ${type}, such as ${examples.map(quote).join(", ")}. Mend them, or keep them as they are with ${option}.`,
+      ["type"],
+    );
+    this.findings = findings;
+  }
+}
+
+/** Up to this many values are converted within the request. */
+const fewValues = 10_000;
+
+const nothing: Declared = { converted: 0, unreadable: 0, examples: [], jobId: null };
+
+type Standing = NamedDeclaration & { converting: boolean; jobId: number | null };
+
+export async function declareAttribute(
+  writer: Writer,
+  input: DeclareInput,
+  options: OptionNames = apiNames,
+): Promise<Declared> {
+  const { db } = writer;
+  const { name } = input;
+  const asked = readInput(input, options);
+  const standing = await checkAllowed(db.primary, name, asked);
+  if (!asked) {
+    if (input.dryRun) return nothing;
+    await db.writeBulk((tx) => takeBack(tx, writer.actor, name));
+    if (await isQuickToIndex(db.primary)) await finishBacklog(db, [name]);
+    return nothing;
+  }
+
+  if (standing?.type === asked.type) {
+    asked.decimalMark ??= standing.decimalMark;
+    asked.dateOrder ??= standing.dateOrder;
+  }
+  const terms = { ...options, noun: "attribute" };
+  const { declaration, ...findings } = await surveyStored(db, asked, terms);
+  if (input.dryRun) return { ...findings, jobId: null };
+  if (findings.unreadable > 0 && !input.keepUnreadable) {
+    throw new UnreadableValues(declaration, findings, options.keepUnreadable);
+  }
+
+  const quick = findings.converted <= fewValues && (await isQuickToIndex(db.primary));
+  const jobId = await db.writeBulk((tx) =>
+    store(tx, { actor: writer.actor, declaration, findings, quick }),
+  );
+  if (jobId === null) await finishBacklog(db, [name]);
+  return { ...findings, jobId };
+}
+
+function readInput(input: DeclareInput, options: OptionNames): NamedDeclaration | null {
+  const { name, type } = input;
+  if (name.trim() === "" || isLongerThan(name, limits.nameLength)) {
+    const message = `A declared attribute's name is not blank, and has at most ${limits.nameLength} characters.`;
+    throw new Refusal("INVALID", message, ["name"]);
+  }
+  function choice<Value extends string>(key: "decimalMark" | "dateOrder", values: Value[]) {
+    const value = values.find((allowed) => allowed === input[key]) ?? null;
+    if (value || input[key] == null) return value;
+    const message = `${options[key]} is ${values.map(quote).join(" or ")}, not ${quote(input[key])}.`;
+    throw new Refusal("INVALID", message, [key]);
+  }
+  const [mark, order] = [choice("decimalMark", [".", ","]), choice("dateOrder", ["dmy", "mdy"])];
+  if (!type) return null;
+  return {
+    name,
+    type,
+    decimalMark: type === "NUMBER" ? mark : null,
+    dateOrder: type === "DATE" ? order : null,
+  };
+}
+
+/** Refuses one declaration too many, or a change to one half made. Returns the one that stands. */
+async function checkAllowed(db: Queryable, name: string, asked: NamedDeclaration | null) {
+  const all = await db.$queryRaw<Standing[]>`/* standing declarations */
+    SELECT ${declarationColumns}, converting_from IS NOT NULL AS converting,
+           (SELECT id FROM jobs WHERE id = job_id AND finished_at IS NULL) AS "jobId"
+    FROM declared_attributes`;
+  const standing = all.find((declared) => declared.name === name);
+  if (asked && !standing && all.length >= limits.declaredAttributes) {
+    throw new Refusal(
+      "LIMIT_EXCEEDED",
+      `At most ${limits.declaredAttributes} attributes can be declared. The others can still be filtered.`,
+    );
+  }
+  if (standing?.converting && !(asked && agrees(asked, standing))) {
+    throw new Refusal(
+      "CONFLICT",
+      `The values of ${quote(name)} are still being converted to ${standing.type}. Wait for that to finish.`,
+      ["name"],
+    );
+  }
+  return standing;
+}
+
+const agrees = (asked: NamedDeclaration, standing: Standing) =>
+  asked.type === standing.type &&
+  (asked.decimalMark ?? standing.decimalMark) === standing.decimalMark &&
+  (asked.dateOrder ?? standing.dateOrder) === standing.dateOrder;
+
+interface Change {
+  actor: string | null;
+  declaration: NamedDeclaration;
+  findings: Findings;
+  /** Whether the request will do the work itself. */
+  quick: boolean;
+}
+
+/** Returns the id of the job that reports on the work, if there is one. */
+async function store(tx: Queryable, change: Change): Promise<number | null> {
+  const { actor, declaration, findings, quick } = change;
+  const { name, type, decimalMark = null, dateOrder = null } = declaration;
+  const { converted, unreadable } = findings;
+  await tx.$executeRaw`SELECT lock_declarations(true)`;
+  const standing = await checkAllowed(tx, name, declaration);
+  // The same again, as when a client retries.
+  if (standing && agrees(declaration, standing) && (converted === 0 || standing.converting)) {
+    return standing.jobId;
+  }
+
+  const jobId = quick ? null : await createJob(tx, actor, { name, type, converted, unreadable });
+  // Even with nothing to convert, the values are gone through: some were written during the survey.
+  await tx.$executeRaw`/* declare attribute */
+    INSERT INTO declared_attributes AS d (name, type, decimal_mark, date_order, converting_from, job_id)
+    VALUES (${name}, ${type}, ${decimalMark}, ${dateOrder}, ${type === "TEXT" ? null : 0}::int, ${jobId}::int)
+    ON CONFLICT (name) DO UPDATE SET id = CASE WHEN d.type = excluded.type THEN d.id ELSE excluded.id END,
+      type = excluded.type, decimal_mark = excluded.decimal_mark, date_order = excluded.date_order,
+      converting_from = excluded.converting_from, job_id = excluded.job_id`;
+  const job = jobId && encodeId("Job", jobId);
+  const data = { name, type, decimalMark, dateOrder, converted, unreadable, job };
+  await recordEvent(tx, { type: "attribute.declared", actor, data });
+  return jobId;
+}
+
+async function takeBack(tx: Queryable, actor: string | null, name: string): Promise<void> {
+  await tx.$executeRaw`SELECT lock_declarations(true)`;
+  if (!(await checkAllowed(tx, name, null))) return;
+  await tx.$executeRaw`/* take declaration back */ DELETE FROM declared_attributes WHERE name = ${name}`;
+  const none = { type: null, decimalMark: null, dateOrder: null, job: null };
+  const data = { name, ...none, converted: 0, unreadable: 0 };
+  await recordEvent(tx, { type: "attribute.declared", actor, data });
+}

@@ -1,0 +1,50 @@
+import type { Writer } from "../db/database.ts";
+import { type Queryable, queryOne, sql } from "../db/sql.ts";
+import { Refusal } from "../errors.ts";
+import { quote } from "../text.ts";
+import { finishBacklog, isQuickToIndex } from "./backlog.ts";
+
+/** AT TIME ZONE takes these for abbreviations, with no summer time. IANA links them to the cities. */
+const links = new Map([
+  ["cet", "Europe/Brussels"],
+  ["met", "Europe/Brussels"],
+  ["eet", "Europe/Athens"],
+  ["wet", "Europe/Lisbon"],
+]);
+
+export async function readTimeZone(db: Queryable): Promise<string> {
+  return (await queryOne<{ name: string }>(db, sql`SELECT time_zone() AS name`)).name;
+}
+
+/** Returns the name as it is stored. Declared dates are indexed again, since their days move. */
+export async function setTimeZone({ db }: Writer, given: string): Promise<string> {
+  const name = await knownZone(db.primary, given);
+  const redrawn = await db.writeBulk(async (tx) => {
+    await tx.$executeRaw`SELECT lock_declarations(true)`;
+    if ((await readTimeZone(tx)) === name) return [];
+    await tx.$executeRaw`/* set time zone */
+      INSERT INTO tagsieve_settings (name, value) VALUES ('time_zone', ${name})
+      ON CONFLICT (name) DO UPDATE SET value = excluded.value`;
+    return tx.$queryRaw<{ name: string; converting: boolean }[]>`/* redraw dates' ids */
+      UPDATE declared_attributes SET id = DEFAULT WHERE type = 'DATE'
+      RETURNING name, converting_from IS NOT NULL AS converting`;
+  });
+  const names = redrawn.flatMap((date) => (date.converting ? [] : date.name));
+  if (names.length > 0 && (await isQuickToIndex(db.primary))) await finishBacklog(db, names);
+  return name;
+}
+
+async function knownZone(db: Queryable, given: string): Promise<string> {
+  const wanted = links.get(given.trim().toLowerCase()) ?? given.trim();
+  // The list is that of a folder's files, some of which are no zones.
+  const [zone] = await db.$queryRaw<{ name: string }[]>`/* time zone by name */
+    SELECT name FROM pg_timezone_names
+    WHERE lower(name COLLATE "C") = lower(${wanted}::text COLLATE "C")
+      AND name !~ '^(posix|right/|localtime|Factory)'`;
+  if (zone) return zone.name;
+  throw new Refusal(
+    "INVALID",
+    `${quote(given)} is not a time zone that the database knows. Use an IANA name, such as "Europe/Berlin" or "UTC".`,
+    ["name"],
+  );
+}
