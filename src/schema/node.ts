@@ -3,6 +3,7 @@ import type { Reader } from "../db/database.ts";
 import { decodeId } from "../ids.ts";
 import { findJob } from "../jobs/job.ts";
 import { findSegment } from "../segments/find.ts";
+import { findChange } from "../tags/changes/find.ts";
 import { builder } from "./builder.ts";
 
 export const idDescription = "Opaque, and unique among all kinds of record.";
@@ -16,6 +17,7 @@ const finders = {
   Customer: (db: Reader, _: number, id: string) => findCustomer(db, { id }),
   Tag: (db: Reader, id: number) => db.tag.findUnique({ where: { id } }),
   Segment: (db: Reader, id: number) => findSegment(db, { id }),
+  TagChange: findChange,
   Job: (db: Reader, _: number, id: string) => findJob(db, id),
 };
 

@@ -5,6 +5,7 @@ import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
 import { quote } from "../text.ts";
 import { claimTag, tagRecord } from "./claim.ts";
+import { withBitmapsDeferred } from "./deferred.ts";
 
 /** Takes the tag from everyone who has it. */
 export function deleteTag({ db, actor }: Writer, name: string): Promise<Tag> {
@@ -17,9 +18,16 @@ export function deleteTag({ db, actor }: Writer, name: string): Promise<Tag> {
     if (user) {
       throw new Refusal("IN_USE", `The segment ${quote(user.name)} names this tag.`, ["name"]);
     }
-    await refuseIfJobNames(tx, { kind: "tag", ref: tag.name });
-    const removed = await tx.$executeRaw`/* untag everyone */
-      DELETE FROM customer_tags WHERE tag_id = ${tag.id}`;
+    // The look for jobs keeps new ones from being queued, so the first lets go of its lock again.
+    const refuseIfQueued = () => refuseIfJobNames(tx, { kind: "tag", ref: tag.name });
+    await tx.$executeRaw`SAVEPOINT look`;
+    await refuseIfQueued();
+    await tx.$executeRaw`ROLLBACK TO look`;
+    const removed = await withBitmapsDeferred(
+      tx,
+      () => tx.$executeRaw`/* untag everyone */ DELETE FROM customer_tags WHERE tag_id = ${tag.id}`,
+    );
+    await refuseIfQueued();
     await tx.$executeRaw`/* delete tag */ DELETE FROM tags WHERE id = ${tag.id}`;
     await recordEvent(tx, { type: "tag.deleted", actor, data: { tag: tagRecord(tag), removed } });
     return tag;

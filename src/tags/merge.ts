@@ -1,11 +1,14 @@
 import type { Writer } from "../db/database.ts";
 import { pointJobsAt } from "../db/job-names.ts";
+import type { Queryable } from "../db/sql.ts";
 import type { Tag } from "../db/tag-row.ts";
 import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
 import { followMerge } from "../segments/store.ts";
 import { validName } from "../text.ts";
+import { changesFollowMerge } from "./changes/follow-merge.ts";
 import { claimTags, tagRecord } from "./claim.ts";
+import { withBitmapsDeferred } from "./deferred.ts";
 import { ensureTags } from "./ensure.ts";
 import { validNames } from "./names.ts";
 
@@ -26,14 +29,9 @@ export async function mergeTags(
     if (merged.length === 0) return tag;
 
     const ids = merged.map(({ id }) => id);
-    await tx.$executeRaw`/* merge taggings */
-      INSERT INTO customer_tags AS held (customer_id, tag_id, tagged_at)
-      SELECT customer_id, ${tag.id}::int, min(tagged_at) FROM customer_tags
-      WHERE tag_id = ANY (${ids}::int[]) GROUP BY customer_id
-      ON CONFLICT (customer_id, tag_id) DO UPDATE SET tagged_at = excluded.tagged_at
-      WHERE excluded.tagged_at < held.tagged_at`;
+    await changesFollowMerge(tx, ids, tag);
     await followMerge(tx, ids, tag.id);
-    await tx.$executeRaw`/* delete merged tags */ DELETE FROM tags WHERE id = ANY (${ids}::int[])`;
+    await withBitmapsDeferred(tx, () => moveTaggings(tx, ids, tag.id));
     await pointJobsAt(
       tx,
       merged.map(({ name }) => name),
@@ -44,4 +42,14 @@ export async function mergeTags(
     await recordEvent(tx, { type: "tag.merged", actor, data });
     return tag;
   });
+}
+
+async function moveTaggings(tx: Queryable, from: number[], into: number): Promise<void> {
+  await tx.$executeRaw`/* merge taggings */
+    INSERT INTO customer_tags AS held (customer_id, tag_id, tagged_at)
+    SELECT customer_id, ${into}::int, min(tagged_at) FROM customer_tags
+    WHERE tag_id = ANY (${from}::int[]) GROUP BY customer_id
+    ON CONFLICT (customer_id, tag_id) DO UPDATE SET tagged_at = excluded.tagged_at
+    WHERE excluded.tagged_at < held.tagged_at`;
+  await tx.$executeRaw`/* delete merged tags */ DELETE FROM tags WHERE id = ANY (${from}::int[])`;
 }

@@ -1,0 +1,47 @@
+import { decodeCursor, encodeCursor, type Stretch, servedSize, toStretch } from "../../cursors.ts";
+import { type Queryable, raw, sql } from "../../db/sql.ts";
+import { lazy } from "../../lazy.ts";
+import type { Optional } from "../../optional.ts";
+
+export interface TagChange {
+  id: number;
+  occurredAt: Date;
+  /** Under today's names. */
+  add: string[];
+  remove: string[];
+  added: number;
+  removed: number;
+  refreshed: number;
+  undone: boolean;
+  undoes: number | null;
+}
+
+const names = (column: "add" | "remove") => sql`ARRAY(
+  SELECT coalesce((SELECT name FROM tags WHERE id = (tag ->> 'id')::int), tag ->> 'name')
+  FROM jsonb_array_elements(${raw(column)}) WITH ORDINALITY named(tag, n) GROUP BY 1 ORDER BY min(n))`;
+
+export const changeColumns = sql`id, occurred_at AS "occurredAt", ${names("add")} AS add,
+  ${names("remove")} AS remove, added, removed, refreshed, undone, undoes`;
+
+export async function findChange(db: Queryable, id: number): Promise<TagChange | null> {
+  const [change] = await db.$queryRaw<TagChange[]>`/* tag change */
+    SELECT ${changeColumns} FROM tag_changes WHERE id = ${id}`;
+  return change ?? null;
+}
+
+/** Newest first. Refuses bad input at once; reads nothing until asked. */
+export function listChanges(
+  db: Queryable,
+  input: Optional<{ first: number; after: string }>,
+): () => Promise<Stretch<TagChange>> {
+  const list = "tag changes";
+  const size = servedSize(input.first, "`first`");
+  const after = input.after == null ? null : decodeCursor(list, input.after);
+  return lazy(async () => {
+    const rows = await db.$queryRaw<TagChange[]>`/* tag changes */
+      SELECT ${changeColumns} FROM tag_changes WHERE ${after ? sql`id < ${after.id}` : sql`true`}
+      ORDER BY id DESC LIMIT ${size + 1}`;
+    const cursorOf = ({ id }: TagChange) => encodeCursor(list, { key: "", id });
+    return toStretch(rows, { size, after, cursorOf });
+  });
+}

@@ -1,0 +1,57 @@
+import { storedBits } from "../../bitmaps/sets.ts";
+import { type Queryable, raw, sql } from "../../db/sql.ts";
+import type { Tag } from "../../db/tag-row.ts";
+import { insertParts, letStand, standingIn } from "./parts.ts";
+
+/**
+ * Restates the kept changes in terms of the tag that others are about to be merged into. Of the
+ * changes that stand for a customer on any of these tags, the latest keeps its say: undoing it is to
+ * give what the merge would have given without it. So whoever has another of the tags keeps `into`.
+ */
+export async function changesFollowMerge(
+  tx: Queryable,
+  merged: number[],
+  into: Tag,
+): Promise<void> {
+  const all = [...merged, into.id];
+  const restated = await tx.$queryRaw<{ id: number }[]>`/* merge parts */
+    WITH involved AS (
+      SELECT chunk, bit_or(bits) AS bits FROM (
+        SELECT chunk, ${storedBits} AS bits FROM tag_bitmaps b WHERE set_id = ANY (${merged}::int[])
+        UNION ALL SELECT chunk, standing FROM tag_change_parts
+        WHERE tag_id = ANY (${merged}::int[]) AND standing IS NOT NULL) sets
+      GROUP BY chunk),
+    parts AS MATERIALIZED (
+      SELECT id, change_id, tag_id, chunk, changed, tagged_at, standing & bits AS standing
+      FROM tag_change_parts JOIN involved USING (chunk)
+      WHERE tag_id = ANY (${all}::int[]) AND standing IS NOT NULL AND standing & bits <> no_bits()),
+    replaced AS (
+      UPDATE tag_change_parts p SET standing = nullif(p.standing & ~parts.standing, no_bits())
+      FROM parts WHERE p.id = parts.id),
+    latest AS (
+      SELECT DISTINCT ON (customer_id) customer_id, change_id,
+        array_agg(tag_id) AS tag_ids, min(tagged_at) AS tagged_at
+      FROM (${standingIn(sql`parts`)}) standing
+      GROUP BY customer_id, change_id ORDER BY customer_id, change_id DESC),
+    restated AS MATERIALIZED (
+      SELECT change_id, customer_id, ${into.id}::int AS tag_id, least(tagged_at, held.besides) AS tagged_at
+      FROM latest, LATERAL (
+        SELECT min(tagged_at) AS since, min(tagged_at) FILTER (WHERE tag_id <> ALL (tag_ids)) AS besides
+        FROM (SELECT tag_id, tagged_at FROM customer_tags WHERE customer_id = latest.customer_id OFFSET 0) ct
+        WHERE tag_id = ANY (${all}::int[])) held
+      WHERE least(tagged_at, held.besides) IS DISTINCT FROM held.since)
+    ${insertParts({
+      made: sql`SELECT * FROM restated WHERE tagged_at IS NULL`,
+      replaced: sql`SELECT * FROM restated WHERE tagged_at IS NOT NULL`,
+    })} RETURNING id::float8`;
+  await letStand(tx, sql`id = ANY (${restated.map(({ id }) => id)}::bigint[])`);
+
+  const renamed = (column: "add" | "remove") => sql`${raw(column)} = (
+    SELECT coalesce(jsonb_agg(CASE WHEN (tag ->> 'id')::int = ANY (${merged}::int[])
+                                   THEN ${JSON.stringify(into)}::jsonb ELSE tag END ORDER BY n), '[]')
+    FROM jsonb_array_elements(${raw(column)}) WITH ORDINALITY named(tag, n))`;
+  await tx.$executeRaw`/* point changes at a merged tag */
+    UPDATE tag_changes SET ${renamed("add")}, ${renamed("remove")}
+    WHERE EXISTS (SELECT FROM jsonb_array_elements(add || remove) tag
+                  WHERE (tag ->> 'id')::int = ANY (${merged}::int[]))`;
+}

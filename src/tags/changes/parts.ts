@@ -1,0 +1,35 @@
+import { chunkSize } from "../../bitmaps/sets.ts";
+import { type Queryable, type Sql, sql } from "../../db/sql.ts";
+
+// A change is kept as parts, each a bitmap of one tag in one chunk, with the times that it replaced.
+
+/**
+ * Stores rows of `(change_id, customer_id, tag_id)`: `made` where there was no tagging before, and
+ * `replaced`, with the `tagged_at` that there was. They can be undone only after `letStand`, since
+ * the triggers of the change's own writes would take those for later ones.
+ */
+export function insertParts({ made, replaced }: Record<"made" | "replaced", Sql>): Sql {
+  const position = sql`customer_id % ${chunkSize}`;
+  const parts = (rows: Sql, times: Sql) => sql`
+    SELECT change_id, tag_id, customer_id / ${chunkSize}, min(${position}), max(${position}),
+      bits_agg(${position}, 1), ${times}
+    FROM (${rows}) changed GROUP BY 1, 2, 3`;
+  return sql`INSERT INTO tag_change_parts (change_id, tag_id, chunk, lowest, highest, changed, tagged_at)
+    ${parts(made, sql`NULL::timestamptz[]`)}
+    UNION ALL ${parts(replaced, sql`array_agg(tagged_at ORDER BY customer_id)`)}`;
+}
+
+export async function letStand(tx: Queryable, parts: Sql): Promise<void> {
+  await tx.$executeRaw`/* let parts stand */
+    UPDATE tag_change_parts SET standing = changed WHERE ${parts}`;
+}
+
+/** The rows of `(change_id, customer_id, tag_id, tagged_at)` that still stand in `parts`. */
+export function standingIn(parts: Sql): Sql {
+  // The OR decompresses the bitmap once, where get_bit would for every customer.
+  return sql`SELECT p.change_id, p.chunk * ${chunkSize} + was.pos AS customer_id, p.tag_id, was.tagged_at
+    FROM (SELECT change_id, tag_id, chunk, changed, tagged_at, standing | no_bits() AS standing
+          FROM ${parts} OFFSET 0) p,
+      unnest(bit_positions(p.changed), p.tagged_at) was(pos, tagged_at)
+    WHERE get_bit(p.standing, was.pos) = 1`;
+}
