@@ -7,6 +7,7 @@ export const userErrorCodes = [
   "IN_USE",
   "UNKNOWN_TAG",
   "EMPTY_SELECTION",
+  "UNKNOWN_FIELD",
 ] as const;
 
 export type UserErrorCode = (typeof userErrorCodes)[number];

@@ -2,9 +2,11 @@
 export const limits = {
   /** Tags in one filter, with its segments expanded. */
   filterTags: 500,
+  /** Field, `tagged`, `split` and `search` leaves, likewise. */
+  filterConditions: 100,
   filterDepth: 20,
   searchWords: 50,
-  /** Values in one list of `where`. */
+  /** Values in one list of `where`, or one `in`. */
   whereValues: 10_000,
   pageSize: 250,
   skippedRows: 100_000,

@@ -82,3 +82,9 @@ LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
 BEGIN
   RETURN coalesce(kept & ~dropped, kept);
 END $$;
+
+CREATE OR REPLACE FUNCTION bits_either(one bit, other bit) RETURNS bit
+LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
+BEGIN
+  RETURN coalesce(one | other, one, other);
+END $$;

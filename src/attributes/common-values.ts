@@ -2,7 +2,7 @@ import { storedBits } from "../bitmaps/sets.ts";
 import { servedSize } from "../cursors.ts";
 import { join, type Queryable, queryOne, type Sql, sql } from "../db/sql.ts";
 import type { Optional } from "../optional.ts";
-import { containsWords } from "../search/conditions.ts";
+import { containsWords } from "../search/probes/words.ts";
 import type { AttributeType } from "../values/convert.ts";
 import { valueSurvey } from "../values/survey.ts";
 import type { Attribute } from "./catalogue.ts";

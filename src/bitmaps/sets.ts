@@ -1,10 +1,10 @@
-import { raw, type Sql, sql } from "../db/sql.ts";
+import { join, raw, type Sql, sql } from "../db/sql.ts";
 
 /** Customer n is bit `n % chunkSize` of chunk `n / chunkSize`. The migrations fix this. */
 export const chunkSize = raw("32000");
 
 /** An eighth of a chunk: the width of `piece_agg`. */
-export const pieceSize = raw("4000");
+const pieceSize = raw("4000");
 
 /** At least the number of customers, usually close to it, and never zero. */
 export const population = sql`(SELECT greatest(count(*), 1) * ${chunkSize} FROM bitmap_chunks)`;
@@ -28,6 +28,21 @@ export function bitmapOf(set: Sql, chunk: Sql): Sql {
 /** The ids in the rows of `(chunk, bits)` that `source` names, in the order of those rows. */
 export function idsIn(source: Sql): Sql {
   return sql`SELECT chunk * ${chunkSize} + unnest(bit_positions(bits)) AS id FROM ${source}`;
+}
+
+/** The ids in one chunk's bitmap, as an array. */
+export function idsOfChunk(chunk: Sql, bits: Sql): Sql {
+  return sql`ARRAY(SELECT ${chunk} * ${chunkSize} + unnest(bit_positions(${bits})))`;
+}
+
+/** A SELECT of `(chunk, bits)` from SELECTs of `id`. Each has an aggregate of its own, to run in parallel. */
+export function asBitmaps(...sources: Sql[]): Sql {
+  const pieces = sources.map(
+    (ids) => sql`SELECT id / ${pieceSize} AS piece, piece_agg(id % ${pieceSize}, 1) AS bits
+      FROM (${ids}) ids GROUP BY 1`,
+  );
+  return sql`SELECT piece / 8 AS chunk, bit_or(bits::bit(${chunkSize}) >> piece % 8 * ${pieceSize}) AS bits
+    FROM (${join(pieces, " UNION ALL ")}) pieces GROUP BY 1`;
 }
 
 /** The ids of the tags with these names, which are hidden from the planner as `opaque` says. */

@@ -12,8 +12,14 @@ import { formatTable, printable } from "./table.ts";
 export const searchCommand = () =>
   new Command("search")
     .description("count the customers that match, and show the first page")
-    .argument("<expression...>", `a filter, such as 'vip and (uk or ie) and not "spring sale"'`)
-    .option("--json", "print { totalCount, unknownTags, suggestions, customers }")
+    .argument(
+      "<expression...>",
+      `a filter, such as 'vip and spent > 500 and not tagged mailed > -30d'`,
+    )
+    .option(
+      "--json",
+      "print { totalCount, unknownTags, suggestions, unknownFields, warnings, customers }",
+    )
     .action((words: string[], { json }: { json?: boolean }, command: Command) =>
       withDatabase(command, async (db) => {
         const answer = await search(db.primary, words.join(" "));
@@ -22,16 +28,19 @@ export const searchCommand = () =>
           const hint = nearest ? ` Did you mean ${quote(nearest)}?` : "";
           console.error(printable(`There is no tag ${quote(name)}, so nobody has it.${hint}`));
         }
+        for (const warning of answer.warnings) console.error(printable(warning));
         console.log(json ? JSON.stringify(answer) : describe(answer));
       }),
     );
 
 async function search(db: Reader, expression: string) {
   const found = await searchCustomers(db, { filter: { expression } });
-  const [edges, totalCount, unknownTags] = await Promise.all([
+  const [edges, totalCount, unknownTags, unknownFields, warnings] = await Promise.all([
     found.edges(),
     found.totalCount(),
     found.unknownTags(),
+    found.unknownFields(),
+    found.warnings(),
   ]);
   const taggings = await readTaggings(
     db,
@@ -43,6 +52,8 @@ async function search(db: Reader, expression: string) {
     totalCount,
     unknownTags,
     suggestions: Object.fromEntries(nearest),
+    unknownFields,
+    warnings,
     customers: edges.map(({ node }, at) =>
       customerRecord({ ...node, taggings: taggings[at] ?? [] }),
     ),

@@ -1,12 +1,21 @@
 import type { Optional } from "../optional.ts";
+import {
+  type FieldConditionInput,
+  readFieldCondition,
+  readSplitCondition,
+  readTaggedCondition,
+  type SplitConditionInput,
+  type TaggedConditionInput,
+} from "./condition-input.ts";
 import { parseExpression } from "./text/parse.ts";
 import {
   checkDepth,
-  checkTagCount,
   combine,
   type Filter,
+  leafCounter,
   leaves,
   not,
+  search,
   segment,
   tag,
   untagged,
@@ -22,12 +31,16 @@ export type TagFilterInput = Optional<{
   not: TagFilterInput;
   expression: string;
   segment: string;
+  fields: readonly FieldConditionInput[];
+  tagged: TaggedConditionInput;
+  split: SplitConditionInput;
+  search: string;
 }>;
 
 /** The tree for a `TagFilter`, or null if it asks for nothing. */
 export function readFilter(input: TagFilterInput | null | undefined): Filter | null {
   const filter = input ? read(input, 0) : null;
-  checkTagCount(leaves(filter).length);
+  leaves(filter).forEach(leafCounter());
   return filter;
 }
 
@@ -47,5 +60,9 @@ function read(input: TagFilterInput, depth: number): Filter | null {
     negated && not(negated),
     parseExpression(input.expression ?? "", depth),
     input.segment ? segment(input.segment) : null,
+    ...(input.fields ?? []).flatMap(readFieldCondition),
+    ...(input.tagged ? readTaggedCondition(input.tagged) : []),
+    ...(input.split ? readSplitCondition(input.split) : []),
+    search(input.search ?? ""),
   ]);
 }

@@ -1,56 +1,140 @@
 import { Refusal } from "../errors.ts";
 import { limits } from "../limits.ts";
+import type { DateTest, Test } from "./tests.ts";
+
+export type Tree<Of> =
+  | Of
+  | { readonly kind: "not"; readonly of: Tree<Of> }
+  | { readonly kind: "and" | "or"; readonly of: readonly Tree<Of>[] };
 
 /**
  * The one tree that GraphQL input, expression text and saved segments all become. Tags and segments
  * go by name, except in storage, where they go by id. Where a filter may ask for nothing, it is null.
  */
-export type Filter<Ref = string> =
-  | Leaf<Ref>
-  | { readonly kind: "not"; readonly of: Filter<Ref> }
-  | { readonly kind: "and" | "or"; readonly of: readonly Filter<Ref>[] };
+export type Filter<Ref = string> = Tree<Leaf<Ref>>;
 
-export type Leaf<Ref = string> = Named<Ref> | { readonly kind: "untagged" };
+export type Leaf<Ref = string> = Named<Ref> | Untagged | Condition<Ref>;
 export type Named<Ref = string> = { readonly kind: "tag" | "segment"; readonly ref: Ref };
+export type Untagged = { readonly kind: "untagged" };
+
+export type Condition<Ref = string> =
+  | { readonly kind: "field"; readonly name: string; readonly test: Test }
+  | { readonly kind: "tagged"; readonly ref: Ref; readonly test: DateTest }
+  | Split
+  | { readonly kind: "search"; readonly text: string };
+
+/** From and until are percentages, in hundredths. */
+export type Split = Readonly<{ kind: "split"; seed: string; from: number; until: number }>;
+
+/** What any tree's leaves are: anything but its branches. */
+type AnyLeaf = { readonly kind: Leaf["kind"] | "probe" };
 
 export const tag = (name: string): Filter => ({ kind: "tag", ref: name });
 export const segment = (name: string): Filter => ({ kind: "segment", ref: name });
 export const untagged: Filter = { kind: "untagged" };
+export const field = (name: string, test: Test): Filter => ({ kind: "field", name, test });
 
-export function not<Ref>(of: Filter<Ref>): Filter<Ref> {
-  return of.kind === "not" ? of.of : { kind: "not", of };
+/** Null for text with no word in it, which asks for nothing. A lone accent is no word. */
+export function search(text: string): Filter | null {
+  return /[^\s\u0085\p{M}]/u.test(text) ? { kind: "search", text } : null;
+}
+
+/** Why this is no split, or undefined if it is one. */
+export function splitFault({ seed, from, until }: Omit<Split, "kind">): string | undefined {
+  if (isBlank(seed)) return "a split's seed cannot be blank.";
+  const isStep = (end: number) => end >= 0 && end <= 100 && Math.round(end * 100) / 100 === end;
+  if (!isStep(from) || !isStep(until)) return "a split's ends lie from 0 to 100, in steps of 0.01.";
+  return from > until ? "a split cannot end before it starts." : undefined;
+}
+
+export function isBlank(text: string): boolean {
+  return /^[\s\u0085]*$/.test(text);
+}
+
+export function not<Of extends AnyLeaf>(of: Tree<Of>): Tree<Of> {
+  return "of" in of && of.kind === "not" ? of.of : { kind: "not", of };
 }
 
 /** Joins the parts that ask for something, flattening those of the same kind. */
-export function combine<Ref>(
+export function combine<Of extends AnyLeaf>(
   kind: "and" | "or",
-  parts: readonly (Filter<Ref> | null)[],
-): Filter<Ref> | null {
-  const of = parts.flatMap((part) => (part === null ? [] : part.kind === kind ? part.of : [part]));
+  parts: readonly (Tree<Of> | null)[],
+): Tree<Of> | null {
+  const of = parts.flatMap((part) => partsOf(kind, part));
   return of.length > 1 ? { kind, of } : (of[0] ?? null);
 }
 
-export function leaves<Ref>(filter: Filter<Ref> | null): Leaf<Ref>[] {
-  if (filter === null) return [];
-  if (!("of" in filter)) return [filter];
-  return filter.kind === "not" ? leaves(filter.of) : filter.of.flatMap(leaves);
+/** What `combine` would make this tree of. */
+export function partsOf<Of extends AnyLeaf>(kind: "and" | "or", tree: Tree<Of> | null): Tree<Of>[] {
+  if (tree === null) return [];
+  return "of" in tree && tree.kind !== "not" && tree.kind === kind ? [...tree.of] : [tree];
+}
+
+export function leaves<Of extends AnyLeaf>(tree: Tree<Of> | null): Of[] {
+  if (tree === null) return [];
+  if (!("of" in tree)) return [tree];
+  return tree.kind === "not" ? leaves(tree.of) : tree.of.flatMap((part) => leaves(part));
+}
+
+export function replaceLeaves<From extends AnyLeaf, To extends AnyLeaf>(
+  tree: Tree<From>,
+  replace: (leaf: From) => Tree<To>,
+): Tree<To> {
+  if (!("of" in tree)) return replace(tree);
+  if (tree.kind === "not") return not(replaceLeaves(tree.of, replace));
+  const parts = tree.of.map((part) => replaceLeaves(part, replace));
+  return combine(tree.kind, parts) ?? { kind: tree.kind, of: parts };
 }
 
 /** The tags, or the segments, that the filter names: each once, in order. */
 export function named<Ref>(filter: Filter<Ref> | null, kind: Named["kind"]): Ref[] {
-  return [...new Set(leaves(filter).flatMap((leaf) => (leaf.kind === kind ? [leaf.ref] : [])))];
+  const names = leaves<Leaf<Ref>>(filter).flatMap((leaf) =>
+    "ref" in leaf && (leaf.kind === "segment") === (kind === "segment") ? [leaf.ref] : [],
+  );
+  return [...new Set(names)];
 }
 
-/** The same filter with each tag and segment replaced. */
+/** The same filter with each tag and segment replaced. A tag in `tagged` must stay a tag. */
 export function replaceNamed<From, To>(
   filter: Filter<From>,
   replace: (leaf: Named<From>) => Filter<To>,
 ): Filter<To> {
-  if (filter.kind === "untagged") return filter;
-  if (filter.kind === "not") return not(replaceNamed(filter.of, replace));
-  if (!("of" in filter)) return replace(filter);
-  const parts = filter.of.map((part) => replaceNamed(part, replace));
-  return combine(filter.kind, parts) ?? { kind: filter.kind, of: parts };
+  return replaceLeaves<Leaf<From>, Leaf<To>>(filter, (leaf) => {
+    if (!("ref" in leaf)) return leaf;
+    if (leaf.kind !== "tagged") return replace(leaf);
+    const replaced = replace({ kind: "tag", ref: leaf.ref });
+    if (replaced.kind !== "tag") throw new Error(`A tag became a ${replaced.kind}.`);
+    return { ...leaf, ref: replaced.ref };
+  });
+}
+
+/** Whether empty lists alone make the filter hold of everyone (true) or of nobody (false). */
+export function foregone<Ref>(filter: Filter<Ref>): boolean | undefined {
+  if (filter.kind === "field") {
+    return filter.test.op === "in" && filter.test.values.length === 0 ? false : undefined;
+  }
+  if (!("of" in filter)) return undefined;
+  if (filter.kind === "not") {
+    const inner = foregone(filter.of);
+    return inner === undefined ? undefined : !inner;
+  }
+  const parts = filter.of.map((part) => foregone(part));
+  const decisive = filter.kind === "or";
+  if (parts.includes(decisive)) return decisive;
+  return parts.includes(undefined) ? undefined : !decisive;
+}
+
+/** Makes the function to call for each leaf of one filter, which refuses the one past a limit. */
+export function leafCounter(): (leaf: AnyLeaf) => void {
+  let [tags, conditions] = [0, 0];
+  return ({ kind }) => {
+    if (kind === "tag" || kind === "segment" || kind === "untagged") return checkTagCount(++tags);
+    if (++conditions <= limits.filterConditions) return;
+    throw new Refusal(
+      "LIMIT_EXCEEDED",
+      `A filter may hold at most ${limits.filterConditions} field, tagged, split and search conditions, counting those in its segments.`,
+    );
+  };
 }
 
 export function checkTagCount(count: number): void {

@@ -2,8 +2,8 @@ import type { Queryable } from "../db/sql.ts";
 import { readFilter } from "../filter/input.ts";
 import { printExpression } from "../filter/text/print.ts";
 import { type Filter, type Named, replaceNamed } from "../filter/tree.ts";
-import type { DateRange } from "../search/conditions.ts";
 import { withNames } from "../search/saved-filters.ts";
+import type { DateRange } from "../search/where.ts";
 import type { Selection } from "../tags/selection.ts";
 import type { TaggingInput } from "../tags/tag-customers.ts";
 

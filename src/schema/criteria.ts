@@ -1,5 +1,6 @@
 import type { TagFilterInput } from "../filter/input.ts";
 import { builder } from "./builder.ts";
+import { FieldCondition, SplitCondition, TaggedCondition } from "./conditions.ts";
 
 export const TagFilter = builder.inputRef<TagFilterInput, false>("TagFilter");
 
@@ -16,11 +17,18 @@ TagFilter.implement({
     not: t.field({ type: TagFilter, description: "Does not meet this filter." }),
     expression: t.string({
       description:
-        'The filter as text: `vip and (uk or ie) and not "spring sale"`. It also knows `untagged` and `in segment NAME`.',
+        "The filter as text: `vip and (uk or ie) and spent > 500 and not tagged mailed > -30d`. It can say all that the other parts can.",
     }),
     segment: t.string({
       description: "Is in the saved segment of this name. An unknown segment is an error.",
     }),
+    fields: t.field({
+      type: [FieldCondition],
+      description: "Meets every one of these conditions.",
+    }),
+    tagged: t.field({ type: TaggedCondition, description: "Was given a tag at such a time." }),
+    split: t.field({ type: SplitCondition, description: "Is in a stable random share." }),
+    search: t.string({ description: "As `customers(search:)`. Blank text asks for nothing." }),
   }),
 });
 
@@ -50,8 +58,8 @@ export const CustomerWhere = builder.inputType("CustomerWhere", {
 });
 
 export const criteriaDescriptions = {
-  filter: "Conditions on tags.",
-  where: "Conditions on fields.",
+  filter: "Conditions on tags, fields and time.",
+  where: "Exact values of fields. To compare, nest or save a condition, use `filter`.",
   search:
     "Every word must occur in the first name, last name, e-mail, company or phone. Case and accents are ignored. `%`, `_` and `\\` are ordinary characters.",
 };

@@ -44,6 +44,7 @@ const UserErrorCodeType = builder.enumType("UserErrorCode", {
     IN_USE: "A segment or a waiting job still names it.",
     UNKNOWN_TAG: "A filter names a tag that does not exist.",
     EMPTY_SELECTION: "A selection or a segment's filter asks for nothing.",
+    UNKNOWN_FIELD: "A filter names a field that does not exist, or an attribute that nobody has.",
   }),
 });
 

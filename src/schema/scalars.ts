@@ -1,4 +1,5 @@
 import { GraphQLError, Kind, valueFromASTUntyped } from "graphql";
+import { momentForms, readMoment, spellMoment } from "../filter/moments.ts";
 import { builder } from "./builder.ts";
 
 const dateTime = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/i;
@@ -15,6 +16,16 @@ builder.scalarType("DateTime", {
     // JavaScript would read 30 February as a day in March.
     if (year >= 1 && year <= 9999 && new Date(`${day}`).toJSON()?.startsWith(`${day}`)) return date;
     throw badInput("Expected an ISO 8601 time, such as 2026-03-01T09:30:00Z.");
+  },
+});
+
+builder.scalarType("Moment", {
+  description:
+    "A day (`2026-03-01`, `today`, `yesterday`, `tomorrow`) or an instant (an ISO 8601 time, `now`, or an offset such as `-30d` or `+2w`, in `s`, `min`, `h`, `d`, `w`, `mo` or `y`). Days, and times with no zone, are in `Query.timeZone`. A segment or a job keeps it as written, so `-30d` counts from each run.",
+  serialize: (value) => value,
+  parseValue(value) {
+    if (typeof value === "string" && readMoment(spellMoment(value))) return value;
+    throw badInput(`Expected ${momentForms}.`);
   },
 });
 

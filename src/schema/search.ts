@@ -47,6 +47,15 @@ builder.objectFields(connection, (t) => ({
     description: "Names in the filter that are no tag, as typed: usually a typing mistake.",
     resolve: (search) => search.unknownTags(),
   }),
+  unknownFields: t.stringList({
+    description:
+      "Names in the filter that are no field, and no attribute that is declared or that anyone has.",
+    resolve: (search) => search.unknownFields(),
+  }),
+  warnings: t.stringList({
+    description: "What the caller probably did not mean, and how to say it.",
+    resolve: (search) => search.warnings(),
+  }),
   tagCounts: t.field({
     type: [TagCountType],
     description:

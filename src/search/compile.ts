@@ -1,9 +1,11 @@
 import { sets, storedBits, tagIds } from "../bitmaps/sets.ts";
 import { join, raw, type Sql, sql } from "../db/sql.ts";
-import { type Filter, not } from "../filter/tree.ts";
+import { not, partsOf } from "../filter/tree.ts";
 import type { Trash } from "./criteria.ts";
+import type { Plan } from "./probes/probe.ts";
 
-// Each expression here is the bitmap of one chunk. Null stands for no customer, as a missing row does.
+// The part of a plan that names only tags. Each expression here is the bitmap of one chunk.
+// Null stands for no customer, as a missing row does.
 
 /** Stored sets to be combined: `bits` is an aggregate over their rows in `tag_bitmaps b`. */
 interface Group {
@@ -21,8 +23,8 @@ export const mostGroupsInOneScan = 8;
  * A SELECT of `(chunk, bits)`: the customers that meet the filter. One scan of all the sets is a
  * quarter quicker than looking each up in each chunk, which is kept for filters of many groups.
  */
-export function compileFilter(filter: Filter | null, trash: Trash): Sql {
-  const parts = filter === null ? [] : filter.kind === "and" ? filter.of : [filter];
+export function compileFilter(filter: Plan | null, trash: Trash): Sql {
+  const parts = partsOf("and", filter);
   const expression = (read: Read) =>
     intersection(read, parts, {
       within: trash === "ONLY" ? [sets.trashed] : [],
@@ -39,27 +41,32 @@ export function compileFilter(filter: Filter | null, trash: Trash): Sql {
       WHERE b.set_id = ANY (${join(ids, " || ")}) GROUP BY b.chunk OFFSET 0) k`;
   }
 
-  const lookUp: Read = ({ ids, bits }) =>
-    sql`(SELECT ${bits} FROM tag_bitmaps b WHERE b.set_id = ANY (${ids}) AND b.chunk = k.chunk)`;
   return sql`SELECT k.chunk, ${expression(lookUp)} AS bits FROM bitmap_chunks k`;
 }
 
-function compile(read: Read, filter: Filter): Sql {
+const lookUp: Read = ({ ids, bits }) =>
+  sql`(SELECT ${bits} FROM tag_bitmaps b WHERE b.set_id = ANY (${ids}) AND b.chunk = k.chunk)`;
+
+/** The customers of the chunk `k.chunk` who meet the filter, trashed or not. */
+export function compileInChunk(filter: Plan): Sql {
+  return compile(lookUp, filter);
+}
+
+function compile(read: Read, filter: Plan): Sql {
   if (filter.kind === "or") return union(read, filter.of, []);
-  const parts = filter.kind === "and" ? filter.of : [filter];
-  return intersection(read, parts, { within: [], without: [] });
+  return intersection(read, partsOf("and", filter), { within: [], without: [] });
 }
 
 /** What is wanted, less the union of what is not: one `~` however many tags are excluded. */
 function intersection(
   read: Read,
-  parts: readonly Filter[],
+  parts: readonly Plan[],
   extra: { within: Sql[]; without: Sql[] },
 ): Sql {
   const names: string[] = [];
   const wanted: Sql[] = [];
   const wantedSets = new Set(extra.within);
-  const unwanted: Filter[] = [];
+  const unwanted: Plan[] = [];
   const unwantedSets = [...extra.without];
 
   for (const part of parts) {
@@ -79,7 +86,7 @@ function intersection(
   return sql`bits_except(${kept}, ${union(read, unwanted, unwantedSets)})`;
 }
 
-function union(read: Read, parts: readonly Filter[], reserved: Sql[]): Sql {
+function union(read: Read, parts: readonly Plan[], reserved: Sql[]): Sql {
   const flat = parts.flatMap((part) => (part.kind === "or" ? part.of : [part]));
   const names = flat.flatMap((part) => (part.kind === "tag" ? [part.ref] : []));
   const terms = flat.filter((part) => part.kind !== "tag").map((part) => compile(read, part));

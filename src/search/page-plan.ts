@@ -1,6 +1,7 @@
 import { chunkSize, idsIn, opaque, population } from "../bitmaps/sets.ts";
 import type { Position } from "../cursors.ts";
 import { join, raw, type Sql, sql } from "../db/sql.ts";
+import { partsOf } from "../filter/tree.ts";
 import type { Criteria } from "./criteria.ts";
 import { comesAfter, type Order, orderBy, reversed, sortColumns, sortKeyOf } from "./order.ts";
 
@@ -24,12 +25,14 @@ export const stepsPerFetch = 16;
  * at the far end; once that is spent, sorting takes over, on as few candidates as `leading` leaves.
  * The count decides inside the statement, so the bitmaps are combined once, in one snapshot.
  */
-export function pageOfMatches({ condition }: Criteria, run: Run): Sql {
+export function pageOfMatches({ plan }: Criteria, run: Run): Sql {
   const { order, after, before } = run;
   const columns = raw(sortColumns(order).join(", "));
   const bounds = [
     // Every match is in this range already, but the walk need not start outside it.
-    ...(condition?.ranges[sortKeyOf(order).column] ?? []),
+    ...partsOf("and", plan).flatMap((part) =>
+      part.kind === "probe" && part.bounds === sortKeyOf(order).column ? part.test : [],
+    ),
     ...(after ? [comesAfter(order, after)] : []),
     ...(before ? [comesAfter(reversed(order), before)] : []),
   ];

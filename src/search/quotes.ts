@@ -1,7 +1,8 @@
 import { type Queryable, raw, sql } from "../db/sql.ts";
 import { plannedEachTime } from "../db/statement-names.ts";
 import type { Optional } from "../optional.ts";
-import { readCondition } from "./conditions.ts";
+import { resolveCriteria } from "./criteria.ts";
+import { rowMeets } from "./row-tests.ts";
 
 // A stored selection may quote a customer: in a bulk event, and in a job's input.
 
@@ -53,12 +54,13 @@ export async function findStrays(db: Queryable, quotes: Quote[]): Promise<Set<st
     strays.push(...rows.map(({ text }) => ({ field, text })));
   }
   for (const quote of distinct) {
-    const condition =
-      (quote.field === "search" && readCondition({}, quote.text)) ||
-      (quote.field === "attributes" && readCondition({ attributes: JSON.parse(quote.text) }, ""));
-    if (!condition) continue;
+    const { plan } = await resolveCriteria(db, {
+      search: quote.field === "search" ? quote.text : null,
+      where: quote.field === "attributes" ? { attributes: JSON.parse(quote.text) } : null,
+    });
+    if (!plan) continue;
     const found = await db.$queryRaw<unknown[]>(
-      sql`${raw(plannedEachTime)} SELECT 1 AS found FROM customers c WHERE ${condition.test} LIMIT 1`,
+      sql`${raw(plannedEachTime)} SELECT 1 AS found FROM customers c WHERE ${rowMeets(plan)} LIMIT 1`,
     );
     if (found.length === 0) strays.push(quote);
   }

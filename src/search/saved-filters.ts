@@ -5,6 +5,7 @@ import {
   checkDepth,
   checkTagCount,
   type Filter,
+  leafCounter,
   leaves,
   named,
   replaceNamed,
@@ -33,34 +34,43 @@ export function withNames(row: SavedFilterRow): Filter {
   });
 }
 
-async function readSavedFilters(db: Queryable, names: string[]): Promise<Map<string, Filter>> {
-  const rows = await db.$queryRaw<(SavedFilterRow & { name: string })[]>`/* saved filters */
+function readSavedFilters(db: Queryable, names: string[]) {
+  return db.$queryRaw<(SavedFilterRow & { name: string })[]>`/* saved filters */
     SELECT given.name, ${savedFilterColumns}
     FROM unnest(${names}::text[]) given(name) JOIN segments s ON s.key = name_key(given.name)`;
-  return new Map(rows.map((row) => [row.name, withNames(row)]));
+}
+
+export interface Expansion {
+  filter: Filter | null;
+  /** The name under which each of the segments' tags stands in it, by id. */
+  tags: Map<number, string>;
 }
 
 /** Replaces each segment by its filter. `db` should be one snapshot: it takes a read for each level. */
-export async function expandSegments(db: Queryable, filter: Filter): Promise<Filter> {
+export async function expandSegments(db: Queryable, filter: Filter | null): Promise<Expansion> {
   const saved = new Map<string, Filter>();
+  const tags = new Map<number, string>();
   let wanted = named(filter, "segment");
-  if (wanted.length === 0) return filter;
+  if (filter === null || wanted.length === 0) return { filter, tags };
 
   for (let level = 1; wanted.length > 0; level++) {
     checkDepth(level);
     checkTagCount(wanted.length);
-    const found = await readSavedFilters(db, wanted);
-    for (const [name, part] of found) saved.set(name, part);
-    const parts = new Set([...found.values()].flatMap((part) => named(part, "segment")));
+    const parts = new Set<string>();
+    for (const row of await readSavedFilters(db, wanted)) {
+      const part = withNames(row);
+      saved.set(row.name, part);
+      for (const name of named(part, "segment")) parts.add(name);
+      for (const [id, name] of Object.entries(row.tag ?? {})) tags.set(Number(id), name);
+    }
     wanted = [...parts].filter((name) => !saved.has(name));
   }
 
   // Counted on the way, since segments that each name the last one twice double at every level.
-  let size = 0;
+  const count = leafCounter();
   const expand = (part: Filter, level: number): Filter => {
     checkDepth(level);
-    size += leaves(part).filter((leaf) => leaf.kind !== "segment").length;
-    checkTagCount(size);
+    for (const leaf of leaves(part)) if (leaf.kind !== "segment") count(leaf);
     return replaceNamed(part, (leaf) => {
       if (leaf.kind === "tag") return leaf;
       const inner = saved.get(leaf.ref);
@@ -70,5 +80,5 @@ export async function expandSegments(db: Queryable, filter: Filter): Promise<Fil
   };
   const expanded = expand(filter, 0);
   checkDepth(printedDepth(expanded));
-  return expanded;
+  return { filter: expanded, tags };
 }

@@ -2,13 +2,14 @@ import type { Edge, Position } from "../cursors.ts";
 import type { Customer } from "../db/customer-row.ts";
 import type { Reader } from "../db/database.ts";
 import { lazy } from "../lazy.ts";
-import { type CriteriaInput, readCriteria, withResolved } from "./criteria.ts";
+import { type CriteriaInput, readRequest, resolveOnce } from "./criteria.ts";
 import { type Order, reversed } from "./order.ts";
 import type { Run } from "./page-plan.ts";
 import { customerCursor, type PagingInput, readPaging } from "./paging.ts";
 import { checksumMatches, countMatches, readRun } from "./read-matches.ts";
 import { countTags, type TagCount, type TagCountsInput } from "./tag-counts.ts";
-import { unknownTags } from "./unknown-tags.ts";
+import { unknownFields, unknownTags } from "./unknown.ts";
+import { warningsAbout } from "./warnings.ts";
 
 export type SearchInput = CriteriaInput & PagingInput;
 
@@ -22,17 +23,18 @@ export interface Search {
   hasNextPage(): Promise<boolean>;
   hasPreviousPage(): Promise<boolean>;
   unknownTags(): Promise<string[]>;
+  unknownFields(): Promise<string[]>;
+  warnings(): Promise<string[]>;
   tagCounts(input: TagCountsInput): Promise<TagCount[]>;
   checksum(): Promise<string>;
 }
 
 /** Refuses bad input and unknown segments at once; reads nothing else until asked. */
 export async function searchCustomers(reader: Reader, input: SearchInput): Promise<Search> {
-  const criteria = readCriteria(input);
+  const request = readRequest(input);
   const { order, size, number, fromEnd, after, before } = readPaging(input);
-  await withResolved(reader, criteria, async () => {});
-  const read = (run: Run) =>
-    withResolved(reader, criteria, (db, resolved) => readRun(db, resolved, run));
+  const resolved = await resolveOnce(reader, request);
+  const read = (run: Run) => resolved((criteria) => readRun(reader, criteria, run));
 
   // The last rows of an order are the first of its reverse. One more tells whether there are more.
   const skip = ((number ?? 1) - 1) * size;
@@ -48,7 +50,9 @@ export async function searchCustomers(reader: Reader, input: SearchInput): Promi
   const totalCount = lazy(async () => {
     // Lets the fields beside this one ask first.
     await Promise.resolve();
-    return pageWanted ? (await page()).count : withResolved(reader, criteria, countMatches);
+    return pageWanted
+      ? (await page()).count
+      : resolved((criteria) => countMatches(reader, criteria));
   });
 
   /** Whether a match lies at the position or beyond it. */
@@ -79,8 +83,10 @@ export async function searchCustomers(reader: Reader, input: SearchInput): Promi
     totalCount,
     hasNextPage: fromEnd ? moreBehind : moreAhead,
     hasPreviousPage: fromEnd ? moreAhead : moreBehind,
-    unknownTags: lazy(() => unknownTags(reader, criteria)),
-    tagCounts: (counts) => countTags(reader, criteria, counts),
-    checksum: lazy(() => withResolved(reader, criteria, checksumMatches)),
+    unknownTags: lazy(() => unknownTags(reader, request)),
+    unknownFields: () => resolved(async (criteria) => unknownFields(criteria)),
+    warnings: lazy(() => resolved((criteria) => warningsAbout(reader, criteria))),
+    tagCounts: (counts) => resolved((criteria) => countTags(reader, criteria, counts)),
+    checksum: lazy(() => resolved((criteria) => checksumMatches(reader, criteria))),
   };
 }

@@ -1,11 +1,10 @@
 import { idsIn, opaque, sets, storedBits, tagIds } from "../bitmaps/sets.ts";
 import { servedSize } from "../cursors.ts";
-import type { Reader } from "../db/database.ts";
 import { type Queryable, raw, type Sql, sql } from "../db/sql.ts";
 import type { Tag } from "../db/tag-row.ts";
 import { checkTagCount } from "../filter/tree.ts";
 import type { Optional } from "../optional.ts";
-import { type Criteria, type Trash, withResolved } from "./criteria.ts";
+import type { Criteria, Trash } from "./criteria.ts";
 import { matchCount, withMatches } from "./matches.ts";
 
 export interface TagCount {
@@ -17,15 +16,13 @@ export type TagCountsInput = Optional<{ first: number; tags: readonly string[] }
 
 /** How many of the matches have each of `tags`, or else each of the commonest. Largest first. */
 export function countTags(
-  reader: Reader,
+  db: Queryable,
   criteria: Criteria,
   { first, tags }: TagCountsInput,
 ): Promise<TagCount[]> {
   const size = servedSize(first ?? 20, "`first`");
   checkTagCount(tags?.length ?? 0);
-  return withResolved(reader, criteria, (db, resolved) =>
-    largest(db, tags ? countsOf(resolved, tags) : countsOfCommonest(resolved, size), size),
-  );
+  return largest(db, tags ? countsOf(criteria, tags) : countsOfCommonest(criteria, size), size);
 }
 
 /** A SELECT of `(tag_id, count)`: how many customers have each tag, with no bitmap read. */
@@ -67,7 +64,7 @@ const taggingCost = raw("0.12");
  */
 function countsOfCommonest(criteria: Criteria, size: number): Sql {
   const totals = tagTotals(criteria.trash);
-  if (criteria.filter === null && criteria.condition === null) {
+  if (criteria.plan === null) {
     return sql`SELECT * FROM (${totals}) totals WHERE count > 0`;
   }
   const cheaperByBitmaps = (tags: Sql) => sql`

@@ -4,9 +4,10 @@ import { type Queryable, queryOne, sql } from "../db/sql.ts";
 import { Refusal, underField } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
 import { readFilter, type TagFilterInput } from "../filter/input.ts";
-import { type Filter, named, replaceNamed, segment } from "../filter/tree.ts";
+import { type Filter, named, replaceNamed, segment, untagged } from "../filter/tree.ts";
+import { isEveryone, readRequest, resolve } from "../search/criteria.ts";
 import { expandSegments } from "../search/saved-filters.ts";
-import { refuseUnknownTags } from "../search/unknown-tags.ts";
+import { refuseUnknown } from "../search/unknown.ts";
 import { quote, validName } from "../text.ts";
 import { findSegment, type Segment, segmentRecord } from "./find.ts";
 import { storeFilter } from "./store.ts";
@@ -23,7 +24,7 @@ export async function saveSegment(
       const filter = readFilter(input);
       // It would be everyone, in a selection that does not look empty.
       if (filter === null) throw new Refusal("EMPTY_SELECTION", "The filter asks for nothing.");
-      await refuseUnknownTags(tx, { filter });
+      await checkConditions(tx, filter);
 
       const before = await findSegment(tx, { name: spelling });
       const id = before?.id ?? (await insertSegment(tx, spelling));
@@ -48,6 +49,15 @@ export async function saveSegment(
       return saved;
     }),
   );
+}
+
+/** The segments that it names are left out: they have been checked, and one may be itself. */
+async function checkConditions(tx: Queryable, filter: Filter): Promise<void> {
+  const own = replaceNamed(filter, (leaf) => (leaf.kind === "segment" ? untagged : leaf));
+  const criteria = await resolve(tx, { ...readRequest({}), filter: own });
+  await refuseUnknown(tx, criteria);
+  if (isEveryone(criteria))
+    throw new Refusal("EMPTY_SELECTION", "An empty list makes it everyone.");
 }
 
 /** The filter with an id for each name, so that it outlives a rename. Its tags must exist. */

@@ -13,6 +13,7 @@ export const statusOf: Record<RefusalCode, number> = {
   LIMIT_EXCEEDED: 413,
   INVALID: 422,
   UNKNOWN_TAG: 422,
+  UNKNOWN_FIELD: 422,
   EMPTY_SELECTION: 422,
   RATE_LIMITED: 429,
   UNAVAILABLE: 503,

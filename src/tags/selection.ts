@@ -3,8 +3,14 @@ import { Refusal, underField } from "../errors.ts";
 import { decodeId } from "../ids.ts";
 import { limits } from "../limits.ts";
 import type { Optional } from "../optional.ts";
-import { type Criteria, type CriteriaInput, resolveCriteria } from "../search/criteria.ts";
-import { refuseUnknownTags } from "../search/unknown-tags.ts";
+import {
+  type Criteria,
+  type CriteriaInput,
+  isEveryone,
+  narrowed,
+  resolveCriteria,
+} from "../search/criteria.ts";
+import { refuseHalfConverted, refuseUnknown } from "../search/unknown.ts";
 import { quote } from "../text.ts";
 
 export type Selection = Omit<CriteriaInput, "trash"> &
@@ -21,18 +27,18 @@ export async function resolveSelection(
 ): Promise<Criteria> {
   const criteria = await underField(["filter"], async () => {
     const resolved = await resolveCriteria(db, { filter, where, search });
-    await refuseUnknownTags(db, resolved, adding);
+    await refuseUnknown(db, resolved, adding);
+    refuseHalfConverted(resolved);
     return resolved;
   });
-  if (ids) {
-    const others = criteria.condition?.test ?? sql`true`;
-    const test = sql`c.id = ANY (${readIds(ids)}::int[]) AND ${others}`;
-    return { ...criteria, condition: { test, indexed: true, ranges: {} } };
-  }
-  if (criteria.filter === null && criteria.condition === null && everyone !== true) {
+  if (ids) return narrowed(criteria, sql`c.id = ANY (${readIds(ids)}::int[])`);
+  if (isEveryone(criteria) && everyone !== true) {
+    const cause = criteria.filter
+      ? "An empty list makes it everyone"
+      : "The selection asks for nothing";
     throw new Refusal(
       "EMPTY_SELECTION",
-      "The selection asks for nothing. To change every customer, set `everyone: true`.",
+      `${cause}. To change every customer, set \`everyone: true\`.`,
     );
   }
   return criteria;

@@ -8,7 +8,7 @@ import { type Database, inSnapshot } from "../db/database.ts";
 import { type Sql, sql } from "../db/sql.ts";
 import { type Criteria, resolveCriteria } from "../search/criteria.ts";
 import { matchingIds } from "../search/matches.ts";
-import { refuseUnknownTags } from "../search/unknown-tags.ts";
+import { refuseHalfConverted, refuseUnknown } from "../search/unknown.ts";
 import { withConnection } from "./connection.ts";
 import { csvWriter, type ExportedCustomer, mostAttributeColumns } from "./export-csv.ts";
 
@@ -30,13 +30,14 @@ export interface ExportOptions extends Audience {
 /** With the largest attributes, this many customers are 32 MB. */
 const fetchSize = 500;
 
-/** Refuses an expression that cannot be read or names an unknown tag. */
+/** Refuses an expression that cannot be read or names an unknown tag or field. */
 export function checkAudience(db: Database, audience: Audience, snapshot?: string) {
   return inSnapshot(db.primary, async (tx): Promise<Criteria> => {
     if (snapshot) await tx.$executeRawUnsafe(`SET TRANSACTION SNAPSHOT '${snapshot}'`);
     const { expression, search } = audience;
     const criteria = await resolveCriteria(tx, { filter: { expression }, search });
-    await refuseUnknownTags(tx, criteria);
+    await refuseUnknown(tx, criteria);
+    refuseHalfConverted(criteria);
     return criteria;
   });
 }

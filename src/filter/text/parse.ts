@@ -1,17 +1,24 @@
-import { quote } from "../../text.ts";
+import { readDecimal } from "../decimals.ts";
 import {
   checkDepth,
-  checkTagCount,
   combine,
   type Filter,
+  field,
+  isBlank,
+  leafCounter,
+  leaves,
   not,
+  search,
   segment,
+  splitFault,
   tag,
   untagged,
 } from "../tree.ts";
-import { readToken, syntaxError, type Token } from "./tokens.ts";
+import { operatorOf, parseTest } from "./parse-test.ts";
+import { isWord, type Scanner, scan } from "./scanner.ts";
+import type { Token } from "./tokens.ts";
 
-/** A tag with one of these names needs quotes. `in` is special only before `segment`. */
+/** A name that is one of these needs quotes. The other words are special only in their place. */
 export const keywords = ["and", "or", "not", "untagged"];
 
 /**
@@ -19,74 +26,140 @@ export const keywords = ["and", "or", "not", "untagged"];
  *
  *     any  = all { "or" all }
  *     all  = term { "and" term }
- *     term = "not" term | "(" any ")" | "untagged" | "in" "segment" name | name
+ *     term = "not" term | "(" any ")" | leaf
+ *     leaf = "untagged" | "in" "segment" name | "in" "split" name [ "from" number ] "until" number
+ *          | "search" quoted | "tagged" name test | name [ test ]
  */
 export function parseExpression(source: string, depth = 0): Filter | null {
-  let { token, next } = readToken(source, 0);
-  let terms = 0;
+  const text = scan(source);
+  const count = leafCounter();
 
-  function advance(): Token {
-    const taken = token;
-    ({ token, next } = readToken(source, next));
-    return taken;
+  function series(kind: "and" | "or", readPart: () => Filter | null): Filter | null {
+    const parts = [readPart()];
+    while (text.accept(kind)) parts.push(readPart());
+    return combine(kind, parts);
   }
 
-  function accept(keyword: string): boolean {
-    if (!isWord(token, keyword)) return false;
-    advance();
-    return true;
-  }
-
-  function expected(what: string, hint = ""): never {
-    const found = token.kind === "end" ? "the end" : quote(token.text);
-    throw syntaxError(source, token.start, `expected ${what}, but found ${found}.${hint}`);
-  }
-
-  function series(kind: "and" | "or", readPart: () => Filter): Filter {
-    const first = readPart();
-    const parts = [first];
-    while (accept(kind)) parts.push(readPart());
-    return combine(kind, parts) ?? first;
-  }
-
-  function group(level: number, closer: ")" | "end"): Filter {
+  function group(level: number, closer: ")" | "end"): Filter | null {
     checkDepth(level);
     const filter = series("or", () => series("and", () => term(level)));
-    if (token.kind !== closer) {
-      const hint = token.kind === "word" ? " A name with spaces needs quotes." : "";
-      expected(`"and", "or" or ${closer === "end" ? "the end" : '")"'}`, hint);
+    if (text.peek().kind !== closer) {
+      const hint = text.peek().kind === "word" ? " A name with spaces needs quotes." : "";
+      text.expected(`"and", "or" or ${closer === "end" ? "the end" : '")"'}`, hint);
     }
-    advance();
+    text.advance();
     return filter;
   }
 
-  function term(level: number): Filter {
+  function term(level: number): Filter | null {
     checkDepth(level);
-    if (accept("not")) return not(term(isWord(token, "not") ? level + 1 : level));
-    if (token.kind === "(") {
-      advance();
+    if (text.accept("not")) {
+      const negated = term(isWord(text.peek(), "not") ? level + 1 : level);
+      return negated && not(negated);
+    }
+    if (text.peek().kind === "(") {
+      text.advance();
       return group(level + 1, ")");
     }
-    checkTagCount(++terms);
-    if (accept("untagged")) return untagged;
-    if (isWord(token, "in") && isWord(readToken(source, next).token, "segment")) {
-      advance();
-      advance();
-      return segment(name("a segment's name"));
-    }
-    return tag(name('a tag, "not" or "("'));
+    const found = leaf(text);
+    leaves(found).forEach(count);
+    return found;
   }
 
-  function name(what: string): string {
-    const isName =
-      token.kind === "quoted" ||
-      (token.kind === "word" && !keywords.includes(token.text.toLowerCase()));
-    return isName ? advance().text : expected(what);
-  }
-
-  return token.kind === "end" ? null : group(depth, "end");
+  return text.peek().kind === "end" ? null : group(depth, "end");
 }
 
-function isWord(token: Token, word: string): boolean {
-  return token.kind === "word" && token.text.toLowerCase() === word;
+/** The spaced form of a tag's name that reads like a comparison, such as `spent>500`. */
+export function spacedComparison(name: string): string | undefined {
+  const [, left, operator, right] = /^([^<>=!]+?) ?([<>!]=|[<>=]) ?([^<>=]+)$/.exec(name) ?? [];
+  return operator && `${left} ${operator} ${right}`;
+}
+
+function leaf(text: Scanner): Filter | null {
+  if (text.accept("untagged")) return untagged;
+  if (text.accept("in", "segment")) return segment(name(text, "a segment's name"));
+  if (text.accept("in", "split")) return split(text);
+  if (isWord(text.peek(), "search") && text.peek(1).kind === "quoted") {
+    text.advance();
+    return search(text.advance().text);
+  }
+  if (startsTagged(text)) return tagged(text);
+
+  const first = text.peek();
+  const given = name(text, 'a tag, "not" or "("');
+  const found = parseTest(text);
+  if (!found) {
+    refuseSlip(text, first);
+    return tag(given);
+  }
+  if (isBlank(given)) throw text.problem(first, "a field's name cannot be blank.");
+  return found.negated ? not(field(given, found.test)) : field(given, found.test);
+}
+
+/** Says what was most likely meant, where a name is followed by what cannot follow it. */
+function refuseSlip(text: Scanner, first: Token): void {
+  if (endsTerm(text.peek())) return;
+  if (isWord(first, "search")) text.expected("the words to search for, in quotes");
+  if (isWord(first, "tagged")) {
+    text.advance();
+    text.expected('a time, as in "tagged trial > -14d"');
+  }
+  if (isWord(text.peek(), "is")) text.expected('"is set", "is not set" or "="');
+  if (first.kind === "word" && /[<>=]$/.test(first.text)) {
+    throw text.problem(first, "a comparison needs a space before its operator.");
+  }
+}
+
+/** `tagged in > -3d` is about the tag "in", but `tagged in (1, 2)` about an attribute. */
+function startsTagged(text: Scanner): boolean {
+  if (!isWord(text.peek(), "tagged")) return false;
+  const subject = text.peek(1);
+  if (!isName(subject) || operatorOf(subject)) return false;
+  const test = text.peek(2);
+  return (
+    operatorOf(test) !== undefined ||
+    (isWord(test, "between") && !(isWord(subject, "contains") && endsTerm(text.peek(3))))
+  );
+}
+
+function tagged(text: Scanner): Filter {
+  text.advance();
+  const subject = text.advance();
+  if (isBlank(subject.text)) throw text.problem(subject, "a tag's name cannot be blank.");
+  const start = text.peek();
+  const { test, negated } = parseTest(text) ?? {};
+  if (test?.type !== "date") {
+    throw text.problem(start, '"tagged" compares a time, such as -14d, today or 2026-03-01.');
+  }
+  const found: Filter = { kind: "tagged", ref: subject.text, test };
+  return negated ? not(found) : found;
+}
+
+function split(text: Scanner): Filter {
+  const start = text.peek();
+  const percent = () => {
+    const digits = text.peek().kind === "word" && readDecimal(text.peek().text);
+    if (!digits) text.expected("a number from 0 to 100");
+    text.advance();
+    return Number(digits);
+  };
+  const seed = name(text, "a split's seed");
+  const from = text.accept("from") ? percent() : 0;
+  if (!text.accept("until")) text.expected('"from" or "until", as in "from 0 until 10"');
+  const range = { seed, from, until: percent() };
+  const fault = splitFault(range);
+  if (fault) throw text.problem(start, fault);
+  return { kind: "split", ...range };
+}
+
+function name(text: Scanner, what: string): string {
+  return isName(text.peek()) ? text.advance().text : text.expected(what);
+}
+
+function isName(token: Token): boolean {
+  return token.kind === "quoted" || (token.kind === "word" && !isWord(token, ...keywords));
+}
+
+function endsTerm(token: Token): boolean {
+  return token.kind === "end" || token.kind === ")" || isWord(token, "and", "or");
 }

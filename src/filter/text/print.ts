@@ -1,3 +1,4 @@
+import type { Test } from "../tests.ts";
 import type { Filter } from "../tree.ts";
 import { keywords } from "./parse.ts";
 import { isOneWord } from "./tokens.ts";
@@ -15,7 +16,22 @@ export function printExpression(filter: Filter | null): string {
       return `in segment ${printName(filter.ref)}`;
     case "untagged":
       return "untagged";
+    case "field":
+      return `${printName(filter.name)} ${printTest(filter.test)}`;
+    case "tagged": {
+      const name = /^[<>=!]/.test(filter.ref) ? quoted(filter.ref) : printName(filter.ref);
+      return `tagged ${name} ${printTest(filter.test)}`;
+    }
+    case "split":
+      return `in split ${printName(filter.seed)} from ${filter.from} until ${filter.until}`;
+    case "search":
+      return `search ${quoted(filter.text)}`;
     case "not":
+      if (filter.of.kind === "field") {
+        const { name, test } = filter.of;
+        const opposite = opposites[test.op];
+        if (opposite) return `${printName(name)} ${printTest(test, opposite)}`;
+      }
       return `not ${printPart(filter.of)}`;
     default:
       return filter.of.map(printPart).join(` ${filter.kind} `);
@@ -35,7 +51,23 @@ function needsParentheses(whole: Filter, part: Filter): boolean {
   return part.kind === "or" || (part.kind === "and" && whole.kind === "not");
 }
 
-function printName(name: string): string {
+const opposites: Partial<Record<Test["op"], string>> = {
+  "=": "!=",
+  in: "not in",
+  "is set": "is not set",
+};
+
+function printTest({ type, op, values }: Test, words: string = op): string {
+  const literals = type === "text" ? values.map(quoted) : values;
+  if (op === "is set") return words;
+  return op === "in" ? `${words} (${literals.join(", ")})` : `${words} ${literals.join(" and ")}`;
+}
+
+export function printName(name: string): string {
   const bare = isOneWord(name) && !keywords.includes(name.toLowerCase());
-  return bare ? name : `"${name.replace(/["\\]/g, "\\$&")}"`;
+  return bare ? name : quoted(name);
+}
+
+function quoted(text: string): string {
+  return `"${text.replace(/["\\]/g, "\\$&")}"`;
 }

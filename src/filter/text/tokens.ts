@@ -1,11 +1,14 @@
 import { Refusal } from "../../errors.ts";
 
 export interface Token {
-  kind: "word" | "quoted" | "(" | ")" | "end";
+  kind: "word" | "quoted" | "(" | ")" | "," | "end";
   text: string;
   /** An index into the expression. */
   start: number;
 }
+
+/** Inside a list, and only there, a comma separates. */
+export type Mode = "list" | undefined;
 
 // Editors and phones curl quotes, and not always both of a pair, so a curled one has several closers.
 const closers: Record<string, string> = {
@@ -22,6 +25,7 @@ const closers: Record<string, string> = {
 const space = /[\s\u0085]*/y;
 // An apostrophe inside a word, as in o'brien, is part of it.
 const word = /[^\s\u0085()"“”„«]+/y;
+const wordInList = /[^\s\u0085(),"“”„«]+/y;
 
 /** Whether this name, written without quotes, is read back as one word. */
 export function isOneWord(name: string): boolean {
@@ -29,16 +33,20 @@ export function isOneWord(name: string): boolean {
 }
 
 /** The token at or after `from`, and the index that follows it. */
-export function readToken(source: string, from: number): { token: Token; next: number } {
+export function readToken(
+  source: string,
+  from: number,
+  mode?: Mode,
+): { token: Token; next: number } {
   const start = from + matchAt(space, source, from).length;
   const first = source.charAt(start);
   if (first === "") return { token: { kind: "end", text: "", start }, next: start };
-  if (first === "(" || first === ")") {
+  if (first === "(" || first === ")" || (first === "," && mode === "list")) {
     return { token: { kind: first, text: first, start }, next: start + 1 };
   }
   const closing = closers[first];
   if (closing === undefined) {
-    const text = matchAt(word, source, start);
+    const text = matchAt(mode === "list" ? wordInList : word, source, start);
     return { token: { kind: "word", text, start }, next: start + text.length };
   }
 

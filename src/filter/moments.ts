@@ -1,0 +1,57 @@
+/**
+ * A day or an instant: an ISO 8601 `anchor`, or else a `shift` from now. Which instants those are
+ * depends on the clock and the zone, and so is left to whoever runs the filter.
+ */
+export interface Moment {
+  isDay: boolean;
+  anchor: string | null;
+  /** As PostgreSQL writes an interval. */
+  shift: string;
+}
+
+export const momentForms =
+  "a day such as 2026-03-01 or today, an ISO 8601 time, now, or an offset such as -30d or +2w (in s, min, h, d, w, mo or y, and at most 1,000 years)";
+
+const days = new Map(Object.entries({ yesterday: -1, today: 0, tomorrow: 1 }));
+
+/** Each unit's name, and how many of it make a year. */
+const units: Record<string, [string, number]> = {
+  s: ["seconds", 31_557_600],
+  min: ["minutes", 525_960],
+  h: ["hours", 8_766],
+  d: ["days", 365.25],
+  w: ["weeks", 52.18],
+  mo: ["months", 12],
+  y: ["years", 1],
+};
+
+const offset = /^([+-]\d+)(s|min|h|d|w|mo|y)$/;
+const iso =
+  /^(?!0000)(\d{4}-\d\d-\d\d)(t([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,9})?)?(z|[+-](0\d|1[0-5])(:?[0-5]\d)?)?)?$/;
+
+/** Undefined if the text is no moment. */
+export function readMoment(text: string): Moment | undefined {
+  const word = text.toLowerCase();
+  if (word === "now") return { isDay: false, anchor: null, shift: "0" };
+  if (days.has(word)) return { isDay: true, anchor: null, shift: `${days.get(word)} days` };
+
+  const [, amount, unit = ""] = offset.exec(word) ?? [];
+  const [name, inYear = 0] = units[unit] ?? [];
+  if (name && Math.abs(Number(amount)) <= 1_000 * inYear) {
+    return { isDay: false, anchor: null, shift: `${Number(amount)} ${name}` };
+  }
+  const [, day, time] = iso.exec(word) ?? [];
+  // JavaScript would read 30 February as a day in March.
+  if (!day || !new Date(day).toJSON()?.startsWith(day)) return undefined;
+  return { isDay: !time, anchor: text, shift: "0" };
+}
+
+/** Whether a word that is no moment was surely meant for one, as `2026-02-30` is. */
+export function resemblesMoment(word: string): boolean {
+  return /^\d{4}-\d\d-\d\d($|t\d)/i.test(word) || offset.test(word.toLowerCase());
+}
+
+/** The moment as one word, which filter text needs. */
+export function spellMoment(text: string): string {
+  return text.trim().replace(/^(\d{4}-\d\d-\d\d) (?=\d)/, "$1T");
+}

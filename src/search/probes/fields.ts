@@ -1,0 +1,101 @@
+import { opaque } from "../../bitmaps/sets.ts";
+import { join, raw, type Sql, sql } from "../../db/sql.ts";
+import { attributeOf, isSet, type OwnField, type Test, type TextTest } from "../../filter/tests.ts";
+import { tidyName } from "../../text.ts";
+import { type Facts, spanOf } from "../facts.ts";
+import { nobody, type Probe, probe } from "./probe.ts";
+import { domainField, hasValue, inSets, setMeets } from "./sets.ts";
+import { dateRange, inRanges, mostRanges, numberRanges, timeWithin } from "./slices.ts";
+import { keyMeets, keysOf, valueMeets } from "./values.ts";
+import { containsWords, hasTrigram } from "./words.ts";
+
+/** The best way that there is to answer a test of a field or attribute. */
+export function fieldMeets(name: string, test: Test, facts: Facts): Probe {
+  if (test.op === "in" && test.values.length === 0) return nobody;
+  const attribute = attributeOf(name);
+  return attribute === null
+    ? ownFieldMeets(name as OwnField, test, facts)
+    : attributeMeets(attribute, test, facts);
+}
+
+/** A field or attribute of the row `c`, as JSON. */
+export function valueOfField(name: string): Sql {
+  const attribute = attributeOf(name);
+  if (attribute !== null) return sql`(c.attributes -> ${attribute}::text)`;
+  return sql`to_jsonb(${ownText(name as OwnField)})`;
+}
+
+function attributeMeets(attribute: string, test: Test, facts: Facts): Probe {
+  const name = `attributes.${attribute}`;
+  const value = valueOfField(name);
+  const present = hasValue(name, valueMeets(value, isSet, facts));
+  if (test.type === "any") return present;
+
+  const onRow = valueMeets(value, test, facts);
+  const declared = facts.attributes.get(attribute)?.declared;
+  if (declared?.indexed) {
+    const [id, { type }] = [opaque(declared.id), declared];
+    if (type === "TEXT" || type === "BOOLEAN") return inSets(id, setMeets(test, facts), onRow);
+    if (type === "DATE" && test.type === "date") {
+      return inRanges(id, [dateRange(spanOf(facts, test))], onRow);
+    }
+    if (type === "NUMBER" && test.type === "number" && test.values.length <= mostRanges) {
+      return inRanges(id, numberRanges(test), onRow);
+    }
+  }
+  return probe({ test: onRow, among: present });
+}
+
+function ownFieldMeets(field: OwnField, test: Test, facts: Facts): Probe {
+  const isTime = field === "created_at" || field === "updated_at";
+  if (isTime && test.type === "date") return timeWithin(field, spanOf(facts, test));
+  if (isTime && test.type === "any") return probe({ test: sql`true`, bits: () => sql`k.bits` });
+
+  const onRow =
+    test.type === "text"
+      ? keyMeets(sql`text_key(${ownText(field)})`, test)
+      : valueMeets(valueOfField(field), test, facts);
+  if (field === "email_domain") return inSets(domainField, setMeets(test, facts), onRow);
+  if (test.type === "any") return hasValue(field, onRow);
+  const hint = test.type === "text" && !isTime ? indexedHint(field, test) : undefined;
+  return hint ? probe({ test: sql`${hint} AND ${onRow}`, indexed: true }) : probe({ test: onRow });
+}
+
+function ownText(field: OwnField): Sql {
+  if (field === "email_domain") return sql`email_domain(c.email)`;
+  if (field !== "created_at" && field !== "updated_at") return raw(`c.${field}`);
+  return raw(`to_char(c.${field} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`);
+}
+
+const indexedKeys = {
+  email: ["email_key(c.email)", "email_key"],
+  first_name: ["c.first_name_sort", "sort_key"],
+  last_name: ["c.last_name_sort", "sort_key"],
+  company: ["sort_key(c.company)", "sort_key"],
+} as const;
+
+export type KeyedField = keyof typeof indexedKeys;
+
+/** Whether the field's indexed key is that of one of the values. A sort key ignores accents. */
+export function hasKeyOf(field: KeyedField, values: readonly string[]): Sql {
+  const [key, fold] = indexedKeys[field];
+  return sql`${raw(key)} = ANY (ARRAY(SELECT ${raw(fold)}(unnest(${values}::text[]))))`;
+}
+
+/** A test that an index answers, and that all who meet `test` pass. */
+function indexedHint(field: OwnField, { op, values }: TextTest): Sql | undefined {
+  const isEqual = op === "=" || op === "in";
+  if (field === "external_id") {
+    if (!isEqual) return undefined;
+    return sql`c.external_id IS NOT NULL
+      AND index_key(name_key(c.external_id)) = ANY (ARRAY(SELECT index_key(unnest(${keysOf(values)}))))`;
+  }
+  if (isEqual && field in indexedKeys) {
+    return sql`(${hasKeyOf(field as KeyedField, values.map(tidyName))}
+      OR has_loose_space(c.email, c.first_name, c.last_name, c.company))`;
+  }
+  const [text = "", ...others] = values;
+  const words = tidyName(text).split(" ").filter(hasTrigram).slice(0, 5);
+  if (others.length > 0 || words.length === 0) return undefined;
+  return join(containsWords(sql`c.search_text`, words.join(" ")), " AND ");
+}

@@ -1,0 +1,93 @@
+import { type Queryable, sql } from "../db/sql.ts";
+import { Refusal } from "../errors.ts";
+import { attributeOf, fieldNameOf, ownFields } from "../filter/tests.ts";
+import { spacedComparison } from "../filter/text/parse.ts";
+import { leaves, named } from "../filter/tree.ts";
+import { nearest } from "../nearest.ts";
+import { quote } from "../text.ts";
+import type { Criteria } from "./criteria.ts";
+
+/** The names in the filter that are no tag, as typed. Those in `besides` count as tags. */
+export async function unknownTags(
+  db: Queryable,
+  { filter }: Pick<Criteria, "filter">,
+  besides: readonly string[] = [],
+): Promise<string[]> {
+  const names = named(filter, "tag");
+  if (names.length === 0) return [];
+  const rows = await db.$queryRaw<{ name: string }[]>`/* unknown tags */
+    SELECT name FROM unnest(${names}::text[]) WITH ORDINALITY given(name, n)
+    WHERE NOT EXISTS (SELECT FROM tags WHERE key = name_key(given.name) OFFSET 0)
+      AND name_key(name) <> ALL (ARRAY(SELECT name_key(unnest(${besides}::text[]))))
+    ORDER BY n`;
+  return rows.map((row) => row.name);
+}
+
+/** The names in the filter that are no field, and no attribute that is declared or that anyone has. */
+export function unknownFields({ filter, facts }: Pick<Criteria, "filter" | "facts">): string[] {
+  const names = leaves(filter).flatMap((leaf) => (leaf.kind === "field" ? leaf.name : []));
+  return [...new Set(names)].filter((name) => {
+    const attribute = attributeOf(name);
+    return attribute !== null && !facts.attributes.get(attribute)?.known;
+  });
+}
+
+/** Whatever acts on a filter calls this: a mistyped exclusion would reach those it was to spare. */
+export async function refuseUnknown(
+  db: Queryable,
+  criteria: Criteria,
+  besides: readonly string[] = [],
+): Promise<void> {
+  const tags = await unknownTags(db, criteria, besides);
+  if (tags.length > 0) {
+    const advice = tags.flatMap((name) => spacingAdvice(name) ?? []);
+    const message = `There is no tag ${tags.map(quote).join(" or ")}.`;
+    throw new Refusal("UNKNOWN_TAG", [message, ...advice].join(" "));
+  }
+  const [field] = unknownFields(criteria);
+  if (field !== undefined)
+    throw new Refusal("UNKNOWN_FIELD", await describeUnknownField(db, field));
+}
+
+/** Bulk changes and exports call this too, since they would act on only some of those meant. */
+export function refuseHalfConverted({ facts }: Criteria): void {
+  for (const [name, { declared }] of facts.attributes) {
+    if (!declared?.converting) continue;
+    const message = `The values of ${quote(name)} are being converted. Try again once that is done.`;
+    throw new Refusal("CONFLICT", message);
+  }
+}
+
+/** For a name that is no tag, and reads like a comparison. */
+export function spacingAdvice(name: string): string | undefined {
+  const spaced = spacedComparison(name);
+  if (!spaced) return undefined;
+  return `${quote(name)} was read as a tag's name. To compare, write it with spaces and no quotes: ${spaced}`;
+}
+
+export async function describeUnknownField(db: Queryable, name: string): Promise<string> {
+  const near = await nearestField(db, name);
+  return `There is no field or attribute ${quote(name)}.${near ? ` Did you mean ${quote(near)}?` : ""}`;
+}
+
+/** Looks at 2,000 of the attributes in use, each found by one step along the index. */
+async function nearestField(db: Queryable, name: string): Promise<string | null> {
+  const inUse = sql`FROM field_sets WHERE field_id = -1 AND key < 'attributes/'`;
+  const rows = await db.$queryRaw<{ name: string }[]>`/* names of attributes */
+    WITH RECURSIVE used(key) AS (
+      SELECT min(key) ${inUse} AND key >= 'attributes.'
+      UNION ALL SELECT (SELECT min(key) ${inUse} AND key > used.key) FROM used WHERE key IS NOT NULL)
+    (SELECT substr(key, 12) AS name FROM used WHERE key IS NOT NULL LIMIT 2000)
+    UNION ALL SELECT name FROM declared_attributes`;
+  const fold = (text: string) =>
+    (attributeOf(text) ?? text)
+      .slice(0, 200)
+      .toLowerCase()
+      .replace(/[\s_-]/g, "");
+  const known = [...rows.map((row) => fieldNameOf(row.name)), ...ownFields];
+  const candidates = known.map((field) => ({ name: field, folded: fold(field) }));
+  const typed = fold(name);
+  // `spent` may well mean "Total Spent".
+  const holder = typed.length > 2 && candidates.find(({ folded }) => folded.includes(typed));
+  return nearest(typed, candidates) ?? (holder ? holder.name : null);
+}

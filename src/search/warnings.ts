@@ -1,0 +1,75 @@
+import { idsOfChunk, storedBits } from "../bitmaps/sets.ts";
+import { type Queryable, raw, sql } from "../db/sql.ts";
+import { attributeOf } from "../filter/tests.ts";
+import { leaves } from "../filter/tree.ts";
+import { quote } from "../text.ts";
+import type { Criteria } from "./criteria.ts";
+import { describeUnknownField, spacingAdvice, unknownFields, unknownTags } from "./unknown.ts";
+import { givenAttributes } from "./where.ts";
+
+/** What the caller probably did not mean, and how to say it. */
+export async function warningsAbout(db: Queryable, criteria: Criteria): Promise<string[]> {
+  const warnings = (await unknownTags(db, criteria)).flatMap((name) => spacingAdvice(name) ?? []);
+  for (const name of unknownFields(criteria)) warnings.push(await describeUnknownField(db, name));
+  for (const [name, type] of typedTests(criteria)) {
+    const mismatch = await describeMismatch(db, criteria, name, type);
+    if (mismatch) warnings.push(mismatch);
+  }
+  for (const [name, value] of givenAttributes(criteria.where)) {
+    if (!looksLikeTest(value)) continue;
+    warnings.push(
+      `\`where\` finds those whose ${quote(name)} is exactly that object. To compare, give \`filter\` a condition such as {fields: [{name: ${quote(name)}, number: {gt: 500}}]}.`,
+    );
+  }
+  return warnings;
+}
+
+const operator =
+  /^[$_]?(eq|equals|neq?|not|[gl]te?|n?in|between|contains|i?like|(starts|ends)_?with|is_?set|exists|from|until|min|max|[<>!]?=|[<>])$/i;
+
+function looksLikeTest(value: unknown): boolean {
+  const keys = typeof value === "object" && value !== null ? Object.keys(value) : [];
+  return keys.length > 0 && keys.every((key) => operator.test(key));
+}
+
+type Typed = "number" | "date" | "boolean";
+
+/** Each field that is tested as other than text, and as what. */
+function typedTests({ filter }: Criteria): Map<string, Typed> {
+  return new Map(
+    leaves(filter).flatMap((leaf) => {
+      if (leaf.kind !== "field" || leaf.test.type === "any" || leaf.test.type === "text") return [];
+      return [[leaf.name, leaf.test.type] as const];
+    }),
+  );
+}
+
+const sampled = raw("200");
+
+/** A value that cannot be read meets no test, so an amount such as `$1,200` is silently left out. */
+async function describeMismatch(db: Queryable, { facts }: Criteria, name: string, type: Typed) {
+  const attribute = attributeOf(name);
+  if (attribute === null) {
+    const isMisread = name.endsWith("_at") && type !== "date";
+    return (
+      isMisread && `${name} is a time. Compare it with a day such as 2026-03-01, or with -30d.`
+    );
+  }
+  const declared = facts.attributes.get(attribute)?.declared;
+  if (declared?.converting) return `The values of ${quote(name)} are still being converted.`;
+  if (declared?.type.toLowerCase() === type) return false;
+
+  const reading = raw(type === "date" ? "read_date(value, 'UTC')" : `read_${type}(value)`);
+  const [odd] = await db.$queryRaw<{ text: string }[]>`/* a value that cannot be read */
+    SELECT value #>> '{}' AS text FROM (
+      SELECT c.attributes -> ${attribute}::text AS value
+      FROM (SELECT * FROM field_sets WHERE field_id = -1 AND key = index_key(${`attributes.${attribute}`}::text)
+            ORDER BY chunk DESC LIMIT 1) b
+      JOIN customers c ON c.id = ANY ((${idsOfChunk(sql`b.chunk`, storedBits)})[1:${sampled}])) sample
+    WHERE ${reading} IS NULL LIMIT 1`;
+  if (!odd) return false;
+  const advice = declared
+    ? `It is declared ${declared.type}.`
+    : `Declare it as ${type.toUpperCase()} to convert its values.`;
+  return `Some values of ${quote(name)}, such as ${quote(odd.text)}, cannot be read as a ${type}, and so do not meet the test. ${advice}`;
+}
