@@ -18,6 +18,8 @@ export type Scalars = {
   DateTime: { input: string; output: string; }
   /** A JSON object. */
   JSONObject: { input: Record<string, unknown>; output: Record<string, unknown>; }
+  /** A day (`2026-03-01`, `today`, `yesterday`, `tomorrow`) or an instant (an ISO 8601 time, `now`, or an offset such as `-30d` or `+2w`, in `s`, `min`, `h`, `d`, `w`, `mo` or `y`). Days, and times with no zone, are in `Query.timeZone`. A segment or a job keeps it as written, so `-30d` counts from each run. */
+  Moment: { input: string; output: string; }
 };
 
 /** A key of customers' `attributes`. It can be filtered whether declared or not. */
@@ -160,8 +162,12 @@ export type CustomerConnection = {
   tagCounts: Array<TagCount>;
   /** Exact, never capped, and true of every write already acknowledged. */
   totalCount: Scalars['Int']['output'];
+  /** Names in the filter that are no field, and no attribute that is declared or that anyone has. */
+  unknownFields: Array<Scalars['String']['output']>;
   /** Names in the filter that are no tag, as typed: usually a typing mistake. */
   unknownTags: Array<Scalars['String']['output']>;
+  /** What the caller probably did not mean, and how to say it. */
+  warnings: Array<Scalars['String']['output']>;
 };
 
 
@@ -222,7 +228,7 @@ export type CustomerSelection = {
   ids?: InputMaybe<Array<Scalars['ID']['input']>>;
   /** Every word must occur in the first name, last name, e-mail, company or phone. Case and accents are ignored. `%`, `_` and `\` are ordinary characters. */
   search?: InputMaybe<Scalars['String']['input']>;
-  /** Conditions on fields. */
+  /** Exact values of fields. To compare, nest or save a condition, use `filter`. */
   where?: InputMaybe<CustomerWhere>;
 };
 
@@ -250,6 +256,20 @@ export type DateRange = {
   from?: InputMaybe<Scalars['DateTime']['input']>;
   /** Exclusive. */
   until?: InputMaybe<Scalars['DateTime']['input']>;
+};
+
+/** Reads ISO 8601 text. A bound that is a day stands for all of it: `lte` takes it in, and `gt` starts after it. */
+export type DateTest = {
+  /** Equals this. */
+  eq?: InputMaybe<Scalars['Moment']['input']>;
+  /** Is above or after this. */
+  gt?: InputMaybe<Scalars['Moment']['input']>;
+  /** Is this, or above or after it. */
+  gte?: InputMaybe<Scalars['Moment']['input']>;
+  /** Is below or before this. */
+  lt?: InputMaybe<Scalars['Moment']['input']>;
+  /** Is this, or below or before it. */
+  lte?: InputMaybe<Scalars['Moment']['input']>;
 };
 
 /** An attribute's type, and how to read its text. */
@@ -334,6 +354,22 @@ export type EventEdge = {
   cursor: Scalars['String']['output'];
   /** The Event. */
   node: Event;
+};
+
+/** Everything given must hold. A customer whose value is missing, or cannot be read as the test's type, does not meet the test, and so does meet its `not`. `in: []` is nobody. A condition or test with nothing in it, a null and blank text are BAD_USER_INPUT, so that an unset variable cannot select everyone. */
+export type FieldCondition = {
+  /** Is this JSON boolean, or its text in any letter case. */
+  boolean?: InputMaybe<Scalars['Boolean']['input']>;
+  /** The value as a time. */
+  date?: InputMaybe<DateTest>;
+  /** Has a value other than null, blank text or an empty list. */
+  isSet?: InputMaybe<Scalars['Boolean']['input']>;
+  /** `email`, `email_domain`, `external_id`, `first_name`, `last_name`, `company`, `phone`, `created_at`, `updated_at`, or else an attribute's name, exactly. `attributes.NAME` is always the attribute. */
+  name: Scalars['String']['input'];
+  /** The value as a number. */
+  number?: InputMaybe<NumberTest>;
+  /** The value as text. */
+  text?: InputMaybe<TextTest>;
 };
 
 /** A change that is made in the background. */
@@ -534,6 +570,22 @@ export type Node = {
   id: Scalars['ID']['output'];
 };
 
+/** Exact in decimal. Reads a JSON number, or text in plain decimal such as `19.990`, but not `01234`. */
+export type NumberTest = {
+  /** Equals this. */
+  eq?: InputMaybe<Scalars['Float']['input']>;
+  /** Is above or after this. */
+  gt?: InputMaybe<Scalars['Float']['input']>;
+  /** Is this, or above or after it. */
+  gte?: InputMaybe<Scalars['Float']['input']>;
+  /** Is one of these, of which there may be 10,000. */
+  in?: InputMaybe<Array<Scalars['Float']['input']>>;
+  /** Is below or before this. */
+  lt?: InputMaybe<Scalars['Float']['input']>;
+  /** Is this, or below or before it. */
+  lte?: InputMaybe<Scalars['Float']['input']>;
+};
+
 /** A numbered page. */
 export type Page = {
   __typename?: 'Page';
@@ -724,6 +776,16 @@ export type SegmentPayload = {
   userErrors: Array<UserError>;
 };
 
+/** A seed puts each customer at a point from 0 up to 100, for good. Ranges of one seed never overlap, and different seeds are independent. */
+export type SplitCondition = {
+  /** Inclusive, in steps of 0.01. */
+  from?: Scalars['Float']['input'];
+  /** Any text, taken exactly as it is. */
+  seed: Scalars['String']['input'];
+  /** Exclusive. */
+  until: Scalars['Float']['input'];
+};
+
 /** Served as server-sent events, and over a WebSocket with `graphql-ws`. */
 export type Subscription = {
   __typename?: 'Subscription';
@@ -815,16 +877,24 @@ export type TagFilter = {
   and?: InputMaybe<Array<TagFilter>>;
   /** Has at least one of these tags. */
   any?: InputMaybe<Array<Scalars['String']['input']>>;
-  /** The filter as text: `vip and (uk or ie) and not "spring sale"`. It also knows `untagged` and `in segment NAME`. */
+  /** The filter as text: `vip and (uk or ie) and spent > 500 and not tagged mailed > -30d`. It can say all that the other parts can. */
   expression?: InputMaybe<Scalars['String']['input']>;
+  /** Meets every one of these conditions. */
+  fields?: InputMaybe<Array<FieldCondition>>;
   /** Has none of these tags. */
   none?: InputMaybe<Array<Scalars['String']['input']>>;
   /** Does not meet this filter. */
   not?: InputMaybe<TagFilter>;
   /** Meets at least one of these filters. */
   or?: InputMaybe<Array<TagFilter>>;
+  /** As `customers(search:)`. Blank text asks for nothing. */
+  search?: InputMaybe<Scalars['String']['input']>;
   /** Is in the saved segment of this name. An unknown segment is an error. */
   segment?: InputMaybe<Scalars['String']['input']>;
+  /** Is in a stable random share. */
+  split?: InputMaybe<SplitCondition>;
+  /** Was given a tag at such a time. */
+  tagged?: InputMaybe<TaggedCondition>;
   /** True: has no tag at all. False: has some tag. */
   untagged?: InputMaybe<Scalars['Boolean']['input']>;
 };
@@ -845,6 +915,14 @@ export type TagPayload = {
   userErrors: Array<UserError>;
 };
 
+/** Has the tag, with such a `taggedAt`. Adding a tag again leaves that time alone, unless with `refresh`. */
+export type TaggedCondition = {
+  /** When it was given. */
+  at: DateTest;
+  /** The tag's name. */
+  tag: Scalars['String']['input'];
+};
+
 /** One tag on one customer. */
 export type Tagging = {
   __typename?: 'Tagging';
@@ -852,6 +930,20 @@ export type Tagging = {
   tag: Tag;
   /** When the customer got it. */
   taggedAt: Scalars['DateTime']['output'];
+};
+
+/** Ignores letter case, and surrounding or repeated white space; accents count. A number or a boolean is read as JSON writes it, and a list meets a test if one of its items does. */
+export type TextTest = {
+  /** Has this in it. */
+  contains?: InputMaybe<Scalars['String']['input']>;
+  /** Ends with this. */
+  endsWith?: InputMaybe<Scalars['String']['input']>;
+  /** Is this. */
+  eq?: InputMaybe<Scalars['String']['input']>;
+  /** Is one of these, of which there may be 10,000. */
+  in?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** Starts with this. */
+  startsWith?: InputMaybe<Scalars['String']['input']>;
 };
 
 /** The result of setting the zone. */
@@ -921,6 +1013,8 @@ export type UserErrorCode =
   | 'NOT_FOUND'
   /** Another record has that unique value. */
   | 'TAKEN'
+  /** A filter names a field that does not exist, or an attribute that nobody has. */
+  | 'UNKNOWN_FIELD'
   /** A filter names a tag that does not exist. */
   | 'UNKNOWN_TAG';
 
