@@ -1,7 +1,7 @@
+import { day, historyOf } from "./history.ts";
 import { type Country, companyWords, countries, names } from "./names.ts";
 import { createRandom, type Random } from "./random.ts";
 
-const day = 86_400_000;
 const historyDays = 5 * 365;
 const byWeight = countries.flatMap((country) => Array<Country>(country.weight).fill(country));
 const languages = Object.values(names);
@@ -14,6 +14,8 @@ export type DemoCustomer = ReturnType<typeof invent>;
 /** An endless run of made-up customers: always the same ones, with dates leading up to `now`. */
 export function demoCustomers(now: Date): () => DemoCustomer {
   const random = createRandom(20_240_229);
+  // A stream of its own, so that a change to the histories changes nothing else.
+  const forHistory = createRandom(20_261_001);
   const uses = new Map<string, number>();
   const unique = (mailbox: string, domain: string) => {
     const count = (uses.get(`${mailbox}@${domain}`) ?? 0) + 1;
@@ -21,10 +23,14 @@ export function demoCustomers(now: Date): () => DemoCustomer {
     return `${mailbox}${count > 1 ? count : ""}@${domain}`;
   };
   let serial = 100_000;
-  return () => ({ ...invent(random, now, unique), external_id: `C-${++serial}` });
+  return () => ({ ...invent([random, forHistory], now, unique), external_id: `C-${++serial}` });
 }
 
-function invent(random: Random, now: Date, unique: (mailbox: string, domain: string) => string) {
+function invent(
+  [random, forHistory]: [Random, Random],
+  now: Date,
+  unique: (mailbox: string, domain: string) => string,
+) {
   const { fraction, chance, pick } = random;
   const country = byWeight[Math.floor(fraction() * byWeight.length)] as Country;
   const language = chance(0.8) ? country.names : pick(languages);
@@ -41,6 +47,12 @@ function invent(random: Random, now: Date, unique: (mailbox: string, domain: str
   const spent = Math.round(orders * (25 + fraction() * (firm ? 220 : 90)));
   const source = pick(sources);
   const habits = { keenness, age, idle, orders, spent, business: firm !== null };
+  const phone = chance(0.7)
+    ? country.phone.replace(/#/g, () => `${Math.floor(fraction() * 10)}`)
+    : null;
+  const city = pick(country.cities);
+  const held = [country.tag, ...tagsFor(random, habits)];
+  const { tags, taggedAt, membership } = historyOf(forHistory, now, { ...habits, tags: held });
 
   return {
     email,
@@ -48,11 +60,12 @@ function invent(random: Random, now: Date, unique: (mailbox: string, domain: str
     first_name: first,
     last_name: last,
     company: firm && `${firm} ${country.companyForm}`,
-    phone: chance(0.7) ? country.phone.replace(/#/g, () => `${Math.floor(fraction() * 10)}`) : null,
-    attributes: { city: pick(country.cities), source, orders, spent },
+    phone,
+    attributes: { city, source, orders, spent, ...membership },
     created_at: new Date(now.getTime() - age * day),
     updated_at: new Date(now.getTime() - idle * day),
-    tags: [country.tag, ...tagsFor(random, habits)],
+    tags,
+    tagged_at: taggedAt,
   };
 }
 

@@ -3,11 +3,22 @@ import type { Database } from "../db/database.ts";
 import { fillTables, rebuildBitmaps } from "../db/fill.ts";
 import { lockBulkSql } from "../db/locks.ts";
 import { type DemoCustomer, demoCustomers } from "./customers.ts";
+import { keepCurrent, noteTime } from "./keep-current.ts";
 
 const batchSize = 10_000;
 
+/** `source` is left undeclared, as something to try. */
+const declared = {
+  spent: "NUMBER",
+  orders: "NUMBER",
+  city: "TEXT",
+  renews: "DATE",
+  member: "BOOLEAN",
+};
+
 export interface DemoOptions {
   count?: number;
+  now?: Date;
   /** Called with the number of customers written so far, from none to all. */
   onProgress?: (done: number, total: number) => void;
 }
@@ -15,18 +26,29 @@ export interface DemoOptions {
 /**
  * Fills a database that has no customers with made-up ones, all or none.
  * Returns how many it added: none if there were customers already, even in the trash.
+ * If those are an earlier demo's, their times are brought up to date.
  */
 export async function seedDemo(
   db: Database,
-  { count = 100_000, onProgress }: DemoOptions = {},
+  { count = 100_000, now = new Date(), onProgress }: DemoOptions = {},
 ): Promise<number> {
   const client = await db.connect();
   try {
-    if (await hasCustomers(client)) return 0;
+    if (await hasCustomers(client)) {
+      await keepCurrent(client, now);
+      return 0;
+    }
     await client.query(`BEGIN; ${lockBulkSql}; LOCK TABLE tags, customers, customer_tags`);
     if (await hasCustomers(client)) return 0;
 
-    const next = demoCustomers(new Date());
+    await client.query(
+      `/* demo declarations */ INSERT INTO declared_attributes (name, type)
+       SELECT * FROM json_each_text($1) ON CONFLICT DO NOTHING`,
+      [JSON.stringify(declared)],
+    );
+    await noteTime(client, "demo_made", now);
+    await noteTime(client, "demo_time", now);
+    const next = demoCustomers(now);
     await fillTables(client, ["customers", "customer_tags"], async () => {
       for (let done = 0; done < count; done += batchSize) {
         onProgress?.(done, count);
@@ -36,7 +58,7 @@ export async function seedDemo(
     await rebuildBitmaps(client);
     await client.query("COMMIT");
     await client.query(
-      "VACUUM (ANALYZE) customers, tags, customer_tags, tag_bitmaps, time_bitmaps",
+      "VACUUM (ANALYZE) customers, tags, customer_tags, tag_bitmaps, time_bitmaps, field_sets, field_slices",
     );
     onProgress?.(count, count);
     return count;
@@ -61,7 +83,8 @@ async function insert(client: pg.Client, customers: DemoCustomer[]): Promise<voi
        SELECT nextval(pg_get_serial_sequence('customers', 'id')) AS id, *
        FROM json_to_recordset($1) AS (
          email text, external_id text, first_name text, last_name text, company text, phone text,
-         attributes jsonb, created_at timestamptz, updated_at timestamptz, tags text[])
+         attributes jsonb, created_at timestamptz, updated_at timestamptz, tags text[],
+         tagged_at timestamptz[])
      ), added AS (
        INSERT INTO customers (id, email, external_id, first_name, last_name, company, phone,
                               attributes, created_at, updated_at)
@@ -69,8 +92,9 @@ async function insert(client: pg.Client, customers: DemoCustomer[]): Promise<voi
               attributes, created_at, updated_at FROM given
      )
      INSERT INTO customer_tags (customer_id, tag_id, tagged_at)
-     SELECT given.id, tags.id, given.updated_at
-     FROM given, unnest(given.tags) held (key) JOIN tags ON tags.key = held.key COLLATE "C"`,
+     SELECT given.id, tags.id, held.at
+     FROM given, unnest(given.tags, given.tagged_at) held (key, at)
+     JOIN tags ON tags.key = held.key COLLATE "C"`,
     [JSON.stringify(customers)],
   );
 }

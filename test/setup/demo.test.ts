@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
+import { checkBitmaps, isClean } from "../../src/bitmaps/check.ts";
 import { openDatabase } from "../../src/db/database.ts";
 import { demoCustomers } from "../../src/demo/customers.ts";
 import { seedDemo } from "../../src/demo/index.ts";
@@ -23,6 +24,9 @@ test("the 100,000 customers are distinct, repeatable, and tagged in ways that go
     all.filter(({ email }) => !/^[a-z][\w.]+@(example\.\w+|\w+\.example)$/.test(email)),
   ).toEqual([]);
   expect(all.filter((c) => c.created_at > c.updated_at || c.updated_at > now)).toEqual([]);
+
+  const outside = (c) => c.tagged_at.some((at) => at < c.created_at || at > now);
+  expect(all.filter(outside)).toEqual([]);
 
   const having = (...tags) => all.filter((c) => tags.every((tag) => c.tags.includes(tag))).length;
   const promised = "vip,newsletter,uk,ie,de,fr,us,unsubscribed,churned,spring sale,campaign-a";
@@ -49,6 +53,21 @@ test("two that seed at once fill the database once, and searches find what is th
   expect(
     await api.call(`{ customers(filter: { all: ["vip"], none: ["spring sale"] }) { totalCount } }`),
   ).toEqual({ totalCount: expected.length });
+});
+
+test("a demo made months ago has the mailings and renewals of one made today", async () => {
+  const [old, fresh] = [await open(), await open()];
+  const now = new Date();
+  await seedDemo(old.db, { count: 1_000, now: new Date(now - 200 * 86_400_000) });
+  await seedDemo(fresh.db, { count: 1_000, now });
+  const times = ({ sql }) =>
+    sql(`SELECT attributes -> 'renews' AS renews, (SELECT tagged_at FROM customer_tags JOIN tags t
+           ON t.id = tag_id WHERE customer_id = c.id AND name = 'mailed') FROM customers c ORDER BY id`);
+  expect(await times(old)).not.toEqual(await times(fresh));
+  expect(await seedDemo(old.db, { now })).toBe(0);
+  expect(await times(old)).toEqual(await times(fresh));
+  expect(isClean(await checkBitmaps(old.db))).toBe(true);
+  expect(await old.sql("SELECT FROM index_backlog()")).toEqual([]);
 });
 
 test("nothing is added beside a customer, even one in the trash", async () => {
