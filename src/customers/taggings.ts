@@ -30,21 +30,3 @@ export async function readTaggings(
   }
   return customerIds.map((id) => held.get(id) ?? []);
 }
-
-export async function addTaggings(tx: Queryable, customerId: number, tags: Tag[]): Promise<void> {
-  if (tags.length === 0) return;
-  await tx.$executeRaw`/* tag one customer */
-    INSERT INTO customer_tags (customer_id, tag_id)
-    SELECT ${customerId}::int, unnest(${tags.map((tag) => tag.id)}::int[]) ON CONFLICT DO NOTHING`;
-}
-
-export async function removeTaggings(
-  tx: Queryable,
-  customerId: number,
-  tags: Tag[],
-): Promise<void> {
-  if (tags.length === 0) return;
-  await tx.$executeRaw`/* untag one customer */
-    DELETE FROM customer_tags
-    WHERE customer_id = ${customerId} AND tag_id = ANY (${tags.map((tag) => tag.id)}::int[])`;
-}

@@ -29,8 +29,13 @@ export async function recordEvent(tx: Queryable, event: NewEvent): Promise<void>
   await tx.$executeRaw(eventStatement(event));
 }
 
-export function eventStatement({ type, actor, data, customerId }: NewEvent): Sql {
-  return sql`/* record event */
+export async function recordEvents(tx: Queryable, events: readonly NewEvent[]): Promise<void> {
+  if (events.length > 0) await tx.$executeRaw(eventStatement(...events));
+}
+
+export function eventStatement(...events: NewEvent[]): Sql {
+  return sql`/* record events */
     INSERT INTO events (type, actor, customer_id, data)
-    VALUES (${type}, ${actor}, ${customerId ?? null}::int, ${JSON.stringify(data)}::jsonb)`;
+    SELECT * FROM jsonb_to_recordset(${JSON.stringify(events)}::jsonb)
+      e(type text, actor text, "customerId" int, data jsonb)`;
 }

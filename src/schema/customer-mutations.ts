@@ -2,6 +2,7 @@ import { createCustomer } from "../customers/create.ts";
 import type { Customer } from "../customers/customer.ts";
 import { restoreCustomer, trashCustomer } from "../customers/trash.ts";
 import { updateCustomer } from "../customers/update.ts";
+import { type Upserted, upsertCustomers } from "../customers/upsert.ts";
 import { purgeCustomer } from "../erasure/purge.ts";
 import { builder, type SchemaTypes } from "./builder.ts";
 import { CustomerType, textDescriptions } from "./customer.ts";
@@ -21,6 +22,19 @@ const textInputs = (t: InputFields) => ({
   phone: t.string({ description: textDescriptions.phone }),
 });
 
+const changeInputs = (t: InputFields) => ({
+  ...textInputs(t),
+  attributes: t.field({
+    type: "JSONObject",
+    description: "Merged key by key. A key set to null is removed.",
+  }),
+  tags: t.stringList({
+    description: "Replaces all of the customer's tags. Not together with the next two.",
+  }),
+  addTags: t.stringList({ description: "Tags to give. Those that do not exist are created." }),
+  removeTags: t.stringList({ description: "Tags to take away, if the customer has them." }),
+});
+
 const CreateCustomerInput = builder.inputType("CreateCustomerInput", {
   description: "A new customer. Text is trimmed, and blank text is no value.",
   fields: (t) => ({
@@ -37,13 +51,40 @@ const UpdateCustomerInput = builder.inputType("UpdateCustomerInput", {
     expectedChecksum: t.string({
       description: "Refuse with CONFLICT unless `Customer.checksum` is still this.",
     }),
-    ...textInputs(t),
-    attributes: t.field({
-      type: "JSONObject",
-      description: "Merged key by key. A key set to null is removed.",
-    }),
-    tags: t.stringList({ description: "Replaces all of the customer's tags." }),
+    ...changeInputs(t),
   }),
+});
+
+const UpsertCustomerInput = builder.inputType("UpsertCustomerInput", {
+  description:
+    "Matches by external id, else by e-mail, and needs one of them. An absent field is left alone; null clears it.",
+  fields: (t) => ({
+    ...changeInputs(t),
+    createdAt: t.field({
+      type: "DateTime",
+      description: "When it was created. Null is as absent.",
+    }),
+  }),
+});
+
+const UpsertPayload = payloadType<Upserted>(
+  "UpsertCustomersPayload",
+  "The result of an upsert. `userErrors` has every bad input, with its index in `field`.",
+);
+
+builder.objectFields(UpsertPayload, (t) => {
+  const count = (outcome: "created" | "updated" | "unchanged", description: string) =>
+    t.int({ description, resolve: ({ value }) => value?.[outcome] ?? 0 });
+  return {
+    customers: t.field({
+      type: [CustomerType],
+      description: "One for each input, in order, as it is after all of them. Empty if refused.",
+      resolve: ({ value }) => value?.customers ?? [],
+    }),
+    created: count("created", "Customers who were not there."),
+    updated: count("updated", "Customers whose fields or tags changed."),
+    unchanged: count("unchanged", "Customers who were already as asked."),
+  };
 });
 
 const CustomerPayload = payloadType<Customer>(
@@ -79,6 +120,15 @@ builder.mutationFields((t) => {
       },
       resolve: (_, { input }, context) =>
         attempt(context, () => updateCustomer(context, input), ["input"]),
+    }),
+    upsertCustomers: t.field({
+      type: UpsertPayload,
+      description:
+        "Creates or changes customers in one transaction. Inputs about one customer apply in order, as one change. A trashed match stays trashed.",
+      args: {
+        inputs: t.arg({ type: [UpsertCustomerInput], required: true, description: "Up to 1,000." }),
+      },
+      resolve: (_, { inputs }, context) => attempt(context, () => upsertCustomers(context, inputs)),
     }),
     trashCustomer: t.field({
       type: CustomerPayload,

@@ -448,6 +448,8 @@ export type Mutation = {
   trashCustomer: CustomerPayload;
   /** Changes a customer's fields or tags. */
   updateCustomer: CustomerPayload;
+  /** Creates or changes customers in one transaction. Inputs about one customer apply in order, as one change. A trashed match stays trashed. */
+  upsertCustomers: UpsertCustomersPayload;
 };
 
 
@@ -562,6 +564,12 @@ export type MutationTrashCustomerArgs = {
 /** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
 export type MutationUpdateCustomerArgs = {
   input: UpdateCustomerInput;
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationUpsertCustomersArgs = {
+  inputs: Array<UpsertCustomerInput>;
 };
 
 /** A record that `Query.node` can fetch by its id. */
@@ -966,6 +974,8 @@ export type Trash =
 
 /** An absent field is left alone; null clears it. */
 export type UpdateCustomerInput = {
+  /** Tags to give. Those that do not exist are created. */
+  addTags?: InputMaybe<Array<Scalars['String']['input']>>;
   /** Merged key by key. A key set to null is removed. */
   attributes?: InputMaybe<Scalars['JSONObject']['input']>;
   /** The organisation's name. */
@@ -984,8 +994,51 @@ export type UpdateCustomerInput = {
   lastName?: InputMaybe<Scalars['String']['input']>;
   /** A phone number, as it was written. */
   phone?: InputMaybe<Scalars['String']['input']>;
-  /** Replaces all of the customer's tags. */
+  /** Tags to take away, if the customer has them. */
+  removeTags?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** Replaces all of the customer's tags. Not together with the next two. */
   tags?: InputMaybe<Array<Scalars['String']['input']>>;
+};
+
+/** Matches by external id, else by e-mail, and needs one of them. An absent field is left alone; null clears it. */
+export type UpsertCustomerInput = {
+  /** Tags to give. Those that do not exist are created. */
+  addTags?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** Merged key by key. A key set to null is removed. */
+  attributes?: InputMaybe<Scalars['JSONObject']['input']>;
+  /** The organisation's name. */
+  company?: InputMaybe<Scalars['String']['input']>;
+  /** When it was created. Null is as absent. */
+  createdAt?: InputMaybe<Scalars['DateTime']['input']>;
+  /** Unique, ignoring case, trashed customers included. */
+  email?: InputMaybe<Scalars['String']['input']>;
+  /** Unique. The customer's key in another system. */
+  externalId?: InputMaybe<Scalars['String']['input']>;
+  /** The given name. */
+  firstName?: InputMaybe<Scalars['String']['input']>;
+  /** The family name. */
+  lastName?: InputMaybe<Scalars['String']['input']>;
+  /** A phone number, as it was written. */
+  phone?: InputMaybe<Scalars['String']['input']>;
+  /** Tags to take away, if the customer has them. */
+  removeTags?: InputMaybe<Array<Scalars['String']['input']>>;
+  /** Replaces all of the customer's tags. Not together with the next two. */
+  tags?: InputMaybe<Array<Scalars['String']['input']>>;
+};
+
+/** The result of an upsert. `userErrors` has every bad input, with its index in `field`. */
+export type UpsertCustomersPayload = {
+  __typename?: 'UpsertCustomersPayload';
+  /** Customers who were not there. */
+  created: Scalars['Int']['output'];
+  /** One for each input, in order, as it is after all of them. Empty if refused. */
+  customers: Array<Customer>;
+  /** Customers who were already as asked. */
+  unchanged: Scalars['Int']['output'];
+  /** Customers whose fields or tags changed. */
+  updated: Scalars['Int']['output'];
+  /** Why nothing changed. Empty on success. */
+  userErrors: Array<UserError>;
 };
 
 /** Something the caller can mend. Top-level errors are for the rest and carry `extensions.code`: BAD_USER_INPUT, LIMIT_EXCEEDED, UNAUTHENTICATED, FORBIDDEN, RATE_LIMITED, UNAVAILABLE. */

@@ -72,10 +72,13 @@ export function costOf({ schema, operation, fragments, variables: sent }: Costin
     const named = type && getNamedType(type);
     if (!node.selectionSet || !isCompositeType(named)) return own;
 
-    const asked = askedSize(node, variables);
+    const asked =
+      name === "upsertCustomers" ? inputCount(node, variables) : askedSize(node, variables);
     const each = ofSet(node.selectionSet, named, asked ?? usualLength.page);
     if (!isListType(getNullableType(type))) return own + each;
-    if (name === "nodes" || name === "edges") return own + pageSize * each;
+    if (name === "nodes" || name === "edges" || name === "customers") {
+      return own + pageSize * each;
+    }
     const usual = parent.name.startsWith("__") ? usualLength.introspection : usualLength.list;
     return own + (asked ?? usual) * each;
   }
@@ -87,6 +90,13 @@ function typeOfField(schema: GraphQLSchema, parent: GraphQLCompositeType, name: 
   if (name === "__schema") return schema.getType("__Schema");
   if (name === "__type") return schema.getType("__Type");
   return "getFields" in parent ? parent.getFields()[name]?.type : undefined;
+}
+
+/** Too many inputs are left for their own limit to refuse. One may stand for a list of one. */
+function inputCount(field: FieldNode, variables: Record<string, unknown>): number {
+  const [inputs] = field.arguments ?? [];
+  const given = inputs && valueFromASTUntyped(inputs.value, variables);
+  return Array.isArray(given) ? Math.min(given.length, 1_000) : 1;
 }
 
 /** The largest size among a field's arguments, as it would be served. */

@@ -3,10 +3,12 @@ import type { Route } from "../route.ts";
 import { create, get, patch, put, trash } from "./rest/customer.ts";
 import { list } from "./rest/list.ts";
 import { describeApi } from "./rest/openapi.ts";
+import { upsert } from "./rest/upsert.ts";
 
 export const restRoutes: Route[] = [
   { method: "GET", path: "/api/customers", access: "read", handle: list },
   { method: "POST", path: "/api/customers", access: "write", handle: create },
+  { method: "POST", path: "/api/customers/upsert", access: "write", handle: upsert },
   { method: "GET", path: "/api/customers/:id", access: "read", handle: get },
   { method: "PUT", path: "/api/customers/:id", access: "write", handle: put },
   { method: "PATCH", path: "/api/customers/:id", access: "write", handle: patch },

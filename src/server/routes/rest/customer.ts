@@ -21,7 +21,7 @@ import {
   PreconditionFailed,
 } from "./preconditions.ts";
 import { readBody, readQuery } from "./request.ts";
-import { changeShape, newCustomerShape, noQueryShape, represent } from "./shapes.ts";
+import { changeShape, newCustomerShape, noQueryShape, patchShape, represent } from "./shapes.ts";
 
 export async function get(exchange: Exchange): Promise<void> {
   const { db, request, response } = exchange;
@@ -41,13 +41,18 @@ export async function create(exchange: Exchange): Promise<void> {
 }
 
 export function patch(exchange: Exchange): Promise<void> {
-  return change(exchange, {});
+  return change(exchange, patchShape, {});
 }
 
 /** What the body leaves out is cleared. */
 export function put(exchange: Exchange): Promise<void> {
   const cleared = Object.fromEntries(textFields.map((field) => [field, null]));
-  return change(exchange, { ...cleared, attributes: {}, tags: [], replaceAttributes: true });
+  return change(exchange, changeShape, {
+    ...cleared,
+    attributes: {},
+    tags: [],
+    replaceAttributes: true,
+  });
 }
 
 export async function trash(exchange: Exchange): Promise<void> {
@@ -56,9 +61,13 @@ export async function trash(exchange: Exchange): Promise<void> {
   exchange.response.writeHead(204).end();
 }
 
-async function change(exchange: Exchange, defaults: Partial<CustomerUpdate>): Promise<void> {
+async function change(
+  exchange: Exchange,
+  shape: typeof changeShape | typeof patchShape,
+  defaults: Partial<CustomerUpdate>,
+): Promise<void> {
   const id = idOf(exchange);
-  const body = await readBody(exchange, changeShape);
+  const body = await readBody(exchange, shape);
   if (body.id !== undefined && body.id !== id) {
     throw new Refusal("INVALID", "The id in the body is not the one in the path.", ["id"]);
   }

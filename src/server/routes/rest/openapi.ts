@@ -5,15 +5,23 @@ import {
   listQueryShape,
   listShape,
   newCustomerShape,
+  patchShape,
+  upsertedShape,
+  upsertInputShape,
 } from "./shapes.ts";
+
+const causeShape = z.object({
+  code: z.string().describe("For programs: one of GraphQL's error codes."),
+  detail: z.string().describe("For people."),
+  field: z.array(z.string()).optional().describe("The path to the field or parameter at fault."),
+});
 
 const problemShape = z.object({
   type: z.string(),
   title: z.string(),
   status: z.int(),
-  code: z.string().describe("For programs: one of GraphQL's error codes."),
-  detail: z.string().describe("For people."),
-  field: z.array(z.string()).optional().describe("The path to the field or parameter at fault."),
+  ...causeShape.shape,
+  errors: z.array(causeShape).optional().describe("From an upsert: every bad input."),
 });
 
 function jsonSchema(shape: z.ZodType) {
@@ -22,6 +30,7 @@ function jsonSchema(shape: z.ZodType) {
 }
 
 const ref = (name: string) => ({ $ref: `#/components/schemas/${name}` });
+const listOf = (name: string) => z.array(z.unknown().meta(ref(name)));
 const json = (name: string) => ({ "application/json": { schema: ref(name) } });
 const body = (name: string) => ({ required: true, content: json(name) });
 const header = (description: string) => ({ description, schema: { type: "string" } });
@@ -61,12 +70,12 @@ const ifMatch = {
   ...header("Act only if the ETag is still this."),
 };
 
-const change = (operationId: string, summary: string, description: string) => ({
+const change = (operationId: string, shape: string, summary: string, description: string) => ({
   operationId,
   summary,
   description,
   parameters: [ifMatch],
-  requestBody: body("CustomerChange"),
+  requestBody: body(shape),
   responses: {
     200: customer("The customer after the change."),
     ...problems(404, 409, 412, 413, 415, 422),
@@ -101,6 +110,19 @@ const collection = () => ({
   },
 });
 
+const upsert = {
+  post: {
+    operationId: "upsertCustomers",
+    summary: "Create or change up to 1,000 customers, all or none",
+    description: "Each input matches by external id, else by e-mail, and is applied as a PATCH is.",
+    requestBody: body("Upsert"),
+    responses: {
+      200: { description: "The customers after the change.", content: json("Upserted") },
+      ...problems(409, 413, 415, 422),
+    },
+  },
+};
+
 const item = {
   parameters: [{ name: "id", in: "path", required: true, ...header("The customer's id.") }],
   get: {
@@ -117,11 +139,13 @@ const item = {
   },
   put: change(
     "replaceCustomer",
+    "CustomerChange",
     "Replace a customer",
     "What the body leaves out is cleared, tags and attributes too.",
   ),
   patch: change(
     "updateCustomer",
+    "CustomerPatch",
     "Change a customer",
     "An absent field is left alone and null clears it. `attributes` is merged key by key.",
   ),
@@ -144,16 +168,22 @@ export function describeApi(base: string) {
     },
     servers: [{ url: base || "/" }],
     security: [{ apiKey: [] }],
-    paths: { "/api/customers": collection(), "/api/customers/{id}": item },
+    paths: {
+      "/api/customers": collection(),
+      "/api/customers/upsert": upsert,
+      "/api/customers/{id}": item,
+    },
     components: {
       securitySchemes: { apiKey: { type: "http", scheme: "bearer" } },
       schemas: {
         Customer: jsonSchema(customerShape),
         NewCustomer: jsonSchema(newCustomerShape),
         CustomerChange: jsonSchema(changeShape),
-        CustomerList: jsonSchema(
-          listShape.extend({ nodes: z.array(z.unknown().meta(ref("Customer"))) }),
-        ),
+        CustomerPatch: jsonSchema(patchShape),
+        UpsertInput: jsonSchema(upsertInputShape),
+        Upsert: jsonSchema(z.strictObject({ inputs: listOf("UpsertInput").max(1_000) })),
+        Upserted: jsonSchema(upsertedShape.extend({ customers: listOf("Customer") })),
+        CustomerList: jsonSchema(listShape.extend({ nodes: listOf("Customer") })),
         Problem: jsonSchema(problemShape),
       },
     },

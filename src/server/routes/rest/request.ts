@@ -23,7 +23,10 @@ export async function readBody<Shape extends z.ZodObject>({ request }: Exchange,
   if (!/^application\/(merge-patch\+)?json\s*(;|$)/i.test(request.headers["content-type"] ?? "")) {
     throw new HttpRefusal(415, "Send the body as JSON, with `Content-Type: application/json`.");
   }
-  const body = await readJson(request);
+  return checkFields(shape, await readJson(request));
+}
+
+export function checkFields<Shape extends z.ZodObject>(shape: Shape, body: unknown) {
   check(shape, body, "field");
   // Not zod's copy, which leaves out an attribute named __proto__.
   return body as z.input<Shape>;

@@ -51,6 +51,39 @@ export const newCustomerShape = z
 /** Takes the read-only fields too, so that what GET gave can be sent back. */
 export const changeShape = newCustomerShape.extend(z.object(readOnlyFields).partial().shape);
 
+const names = (description: string) => tags.nullable().describe(description);
+const retagging = {
+  addTags: names("Tags to give. Not together with `tags`."),
+  removeTags: names("Tags to take away. Not together with `tags`."),
+};
+
+export const patchShape = changeShape.extend(z.object(retagging).partial().shape);
+
+const notATime = { error: "an ISO 8601 time with its zone, such as 2026-03-01T09:30:00Z" };
+const createdAt = z.iso
+  .datetime({ offset: true, ...notATime })
+  .refine((text) => /^(?!0000)\d{4}-/.test(new Date(text).toJSON() ?? ""), notATime)
+  .nullable()
+  .describe("When it was created.");
+
+export const upsertInputShape = newCustomerShape.extend(
+  z.object({ ...retagging, createdAt }).partial().shape,
+);
+
+/** Its items are checked one by one, so that every bad one is reported. */
+export const upsertShape = z.strictObject({
+  inputs: z.array(z.record(z.string(), z.unknown(), { error: "a list of objects" }), {
+    error: "a list of objects",
+  }),
+});
+
+export const upsertedShape = z.object({
+  customers: z.array(customerShape).describe("One for each input, in order."),
+  created: z.int(),
+  updated: z.int(),
+  unchanged: z.int(),
+});
+
 export const listShape = z.object({
   nodes: z.array(customerShape),
   totalCount: z.int().describe("Exact, and never capped."),
