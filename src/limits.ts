@@ -11,6 +11,7 @@ export const limits = {
   pageSize: 250,
   skippedRows: 100_000,
   selectionIds: 10_000,
+  upsertInputs: 1_000,
   /** Names in one list of tags to write. */
   tagsPerWrite: 5_000,
   /** In characters, as is `textLength`. */

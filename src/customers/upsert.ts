@@ -2,6 +2,7 @@ import type { Writer } from "../db/database.ts";
 import type { Queryable } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
 import { lazy } from "../lazy.ts";
+import { limits } from "../limits.ts";
 import { mapOrRefuse, orRefusal } from "../refusals.ts";
 import type { TaggedCustomer } from "./customer.ts";
 import { type Draft, draftOf, settleTerms, withEdit } from "./draft.ts";
@@ -40,7 +41,7 @@ export async function upsertCustomers(
 }
 
 export function checkUpsertSize(inputs: readonly unknown[]): void {
-  if (inputs.length <= 1_000) return;
+  if (inputs.length <= limits.upsertInputs) return;
   throw new Refusal("LIMIT_EXCEEDED", "One upsert takes at most 1,000 inputs.", ["inputs"]);
 }
 

@@ -1,4 +1,5 @@
 import { isUserErrorCode, Refusal, type UserErrorCode } from "../errors.ts";
+import { Refusals } from "../refusals.ts";
 import { builder, described } from "./builder.ts";
 import type { Context } from "./context.ts";
 
@@ -25,12 +26,12 @@ export async function attempt<Value>(
     return { value: await operation(), userErrors: [] };
   } catch (error) {
     if (!(error instanceof Refusal) || !isUserErrorCode(error.code)) throw error;
-    const field = [...path, ...(error.field ?? [])];
-    const { code, message } = error;
-    return {
-      value: null,
-      userErrors: [{ code, message, field: field.length > 0 ? field : undefined }],
-    };
+    const userErrors = (error instanceof Refusals ? error.all : [error]).map((refusal) => {
+      const field = [...path, ...(refusal.field ?? [])];
+      const code = refusal.code as UserErrorCode;
+      return { code, message: refusal.message, field: field.length > 0 ? field : undefined };
+    });
+    return { value: null, userErrors };
   }
 }
 

@@ -1,6 +1,7 @@
 import { type ServerResponse, STATUS_CODES } from "node:http";
 import { asRefusal } from "../db/failures.ts";
 import { Refusal, type RefusalCode } from "../errors.ts";
+import { Refusals } from "../refusals.ts";
 
 export const statusOf: Record<RefusalCode, number> = {
   BAD_USER_INPUT: 400,
@@ -64,7 +65,9 @@ export function prepareFailure(response: ServerResponse, error: unknown): Proble
   const status = refusal instanceof HttpRefusal ? refusal.status : statusOf[refusal.code];
   if (status === 401) response.setHeader("www-authenticate", 'Bearer realm="tagsieve"');
   if (status === 503) response.setHeader("retry-after", 1);
-  return { status, code: refusal.code, detail: refusal.message, field: refusal.field };
+  const describe = ({ code, message, field }: Refusal) => ({ code, detail: message, field });
+  const errors = refusal instanceof Refusals ? refusal.all.map(describe) : undefined;
+  return { status, ...describe(refusal), errors };
 }
 
 export function sendJson(

@@ -96,7 +96,7 @@ function typeOfField(schema: GraphQLSchema, parent: GraphQLCompositeType, name: 
 function inputCount(field: FieldNode, variables: Record<string, unknown>): number {
   const [inputs] = field.arguments ?? [];
   const given = inputs && valueFromASTUntyped(inputs.value, variables);
-  return Array.isArray(given) ? Math.min(given.length, 1_000) : 1;
+  return Array.isArray(given) ? Math.min(given.length, limits.upsertInputs) : 1;
 }
 
 /** The largest size among a field's arguments, as it would be served. */

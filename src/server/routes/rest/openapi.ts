@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { limits } from "../../../limits.ts";
 import {
   changeShape,
   customerShape,
@@ -181,7 +182,9 @@ export function describeApi(base: string) {
         CustomerChange: jsonSchema(changeShape),
         CustomerPatch: jsonSchema(patchShape),
         UpsertInput: jsonSchema(upsertInputShape),
-        Upsert: jsonSchema(z.strictObject({ inputs: listOf("UpsertInput").max(1_000) })),
+        Upsert: jsonSchema(
+          z.strictObject({ inputs: listOf("UpsertInput").max(limits.upsertInputs) }),
+        ),
         Upserted: jsonSchema(upsertedShape.extend({ customers: listOf("Customer") })),
         CustomerList: jsonSchema(listShape.extend({ nodes: listOf("Customer") })),
         Problem: jsonSchema(problemShape),
