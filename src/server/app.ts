@@ -14,6 +14,7 @@ import { type Asked, runInProcess } from "./graphql/execute.ts";
 import type { Execute, ExecuteOptions } from "./graphql/execute-types.ts";
 import { sendGraphiql, wantsGraphiql } from "./graphql/graphiql.ts";
 import { createSockets, responseOn } from "./graphql/upgrade.ts";
+import { addDatabaseMetrics } from "./database-metrics.ts";
 import { createLanes, type Lane } from "./lanes.ts";
 import { createLog, type Log } from "./log.ts";
 import { createMonitor } from "./monitor.ts";
@@ -55,11 +56,13 @@ export function createApp(options: AppOptions): App {
   const corsOrigins = checkSetting("corsOrigins", rules.corsOrigins, options.corsOrigins);
   const rateLimit = checkSetting("rateLimit", rules.rateLimit, options.rateLimit);
   const basePath = checkSetting("basePath", rules.basePath, options.basePath);
-  const lanes = createLanes(checkSetting("maxInFlight", rules.maxInFlight, options.maxInFlight));
+  const maxInFlight = checkSetting("maxInFlight", rules.maxInFlight, options.maxInFlight);
+  const lanes = createLanes(maxInFlight, db.writesBehindBulk);
 
   const keyring = openKeyring(db, (err) => log.error({ err }, "cannot read the API keys"));
   const gate = createGate({ keyring, corsOrigins, rateLimit });
   const { registry, record } = createMonitor(log, lanes);
+  addDatabaseMetrics(registry, db);
   const engine = createEngine({ db, reportFault });
   const graphql = createEndpoint({ engine, gate, confirm });
   const sockets = createSockets({ engine, gate, lanes, record, reportFault });

@@ -15,7 +15,8 @@ export interface Lanes {
   place(): Place;
 }
 
-export function createLanes(maxInFlight: number): Lanes {
+/** Writes that wait for a bulk change have room of their own, or they would crowd out the rest. */
+export function createLanes(maxInFlight: number, writesBehindBulk: () => number): Lanes {
   const room: Record<Lane, number> = {
     // Still sending a GraphQL body, or waiting for the keys to be read.
     arrivals: Math.max(1_024, 2 * maxInFlight),
@@ -37,7 +38,8 @@ export function createLanes(maxInFlight: number): Lanes {
     }
     function enter(lane: Lane) {
       leave();
-      if (taken[lane] >= room[lane]) {
+      const aside = lane === "writes" ? Math.min(writesBehindBulk(), 4 * maxInFlight) : 0;
+      if (taken[lane] - aside >= room[lane]) {
         const message = `The server is busy with ${room[lane]} ${lane}. Try again shortly.`;
         throw new Refusal("UNAVAILABLE", message);
       }
