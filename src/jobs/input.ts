@@ -8,7 +8,7 @@ import type { Selection } from "../tags/selection.ts";
 import type { TaggingInput } from "../tags/tag-customers.ts";
 
 /** `jobs.input`. Each tag and segment is a slot in `job_names`, where renames and merges reach it. */
-export interface StoredInput extends Pick<TaggingInput, "expectedCount" | "dryRun"> {
+export interface StoredInput extends Pick<TaggingInput, "refresh" | "expectedCount" | "dryRun"> {
   /** Its dates are text, once stored. */
   selection: Omit<Selection, "filter">;
   filter: Filter<number> | null;
@@ -34,6 +34,7 @@ export function packInput(input: TaggingInput, strays: Iterable<string>) {
     filter: filter && replaceNamed(filter, (leaf) => ({ kind: leaf.kind, ref: slot(leaf) })),
     add: slots(input.add),
     remove: slots(input.remove),
+    refresh: input.refresh,
     expectedCount: input.expectedCount,
     dryRun: input.dryRun,
     strays: [...strays],
@@ -48,9 +49,8 @@ export async function readInput(db: Queryable, id: number): Promise<TaggingInput
       ARRAY(SELECT name FROM job_names WHERE job_id = jobs.id ORDER BY slot) AS names
     FROM jobs WHERE id = ${id} AND finished_at IS NULL`;
   if (!row) return undefined;
-  const { selection, filter, add, remove, expectedCount, dryRun }: StoredInput = JSON.parse(
-    row.json,
-  );
+  const { selection, filter, add, remove, refresh, expectedCount, dryRun }: StoredInput =
+    JSON.parse(row.json);
   const { where } = selection;
   const { names } = row;
   const named = (slots: number[]) => slots.flatMap((slot) => names[slot] ?? []);
@@ -67,6 +67,7 @@ export async function readInput(db: Queryable, id: number): Promise<TaggingInput
     },
     add: named(add),
     remove: named(remove),
+    refresh,
     expectedCount,
     dryRun,
   };

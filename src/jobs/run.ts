@@ -77,7 +77,7 @@ async function perform(db: Database, tx: Queryable, { id, actor, mine, label }: 
   await lockBulk(tx);
   const input = await readInput(tx, id);
   if (!input) throw new Superseded();
-  const result = input.dryRun
+  const { counts: result } = input.dryRun
     ? await tagCustomers({ db, actor }, input)
     : await applyTagging(tx, actor, input);
   if (!(await endJob(tx, mine, { status: "DONE", result }))) throw new Superseded();

@@ -1,7 +1,10 @@
-import { type TaggingCounts, tagCustomers } from "../tags/tag-customers.ts";
+import { undoTagging } from "../tags/changes/undo.ts";
+import type { Tagged, TaggingCounts } from "../tags/changes/write.ts";
+import { tagCustomers } from "../tags/tag-customers.ts";
 import { builder } from "./builder.ts";
 import { CustomerWhere, criteriaDescriptions, TagFilter } from "./criteria.ts";
 import { attempt, payloadType } from "./payloads.ts";
+import { countDescriptions, TagChangeType } from "./tag-change.ts";
 
 const CustomerSelection = builder.inputType("CustomerSelection", {
   description:
@@ -30,6 +33,10 @@ export const TagCustomersInput = builder.inputType("TagCustomersInput", {
     }),
     add: t.stringList({ description: "Tags to add. Those that do not exist are created." }),
     remove: t.stringList({ description: "Tags to remove." }),
+    refresh: t.boolean({
+      description:
+        "Also set `taggedAt` to now for those who already have a tag in `add`: for tags such as `mailed`.",
+    }),
     expectedCount: t.int({
       description: "Refuse with CONFLICT unless exactly this many customers are selected.",
     }),
@@ -37,27 +44,45 @@ export const TagCustomersInput = builder.inputType("TagCustomersInput", {
   }),
 });
 
-const Payload = payloadType<TaggingCounts>(
+const Payload = payloadType<Tagged>(
   "TagCustomersPayload",
   "What a bulk change did, or would do. The counts are zero if it was refused.",
 );
 
 builder.objectFields(Payload, (t) => {
   const count = (name: keyof TaggingCounts, description: string) =>
-    t.int({ description, resolve: ({ value }) => value?.[name] ?? 0 });
+    t.int({ description, resolve: ({ value }) => value?.counts[name] ?? 0 });
   return {
-    matched: count("matched", "Customers selected."),
-    added: count("added", "Taggings that were not there before."),
-    removed: count("removed", "Taggings that were there before, and are gone."),
+    matched: count("matched", "Customers selected. Of an undo: those with something to take back."),
+    added: count("added", countDescriptions.added),
+    removed: count("removed", countDescriptions.removed),
+    refreshed: count("refreshed", countDescriptions.refreshed),
+    change: t.field({
+      type: TagChangeType,
+      nullable: true,
+      description: "For `undoTagging`. Null for a dry run, or if nothing changed.",
+      resolve: ({ value }) => value?.change,
+    }),
   };
 });
 
 builder.mutationField("tagCustomers", (t) =>
   t.field({
     type: Payload,
-    description: "Adds and removes tags on a selection. Repeating it changes nothing.",
+    description:
+      "Adds and removes tags on a selection. Repeating it changes nothing, unless with `refresh`.",
     args: { input: t.arg({ type: TagCustomersInput, required: true, description: "The change." }) },
     resolve: (_, { input }, context) =>
       attempt(context, () => tagCustomers(context, input), ["input"]),
+  }),
+);
+
+builder.mutationField("undoTagging", (t) =>
+  t.field({
+    type: Payload,
+    description:
+      "Takes back just what a change did, except for taggings that have been asked for or taken away again since, even by a request that had nothing to change. It is itself a change. Refused with CONFLICT the second time.",
+    args: { id: t.arg.id({ required: true, description: "The `TagChange`'s id." }) },
+    resolve: (_, { id }, context) => attempt(context, () => undoTagging(context, id)),
   }),
 );

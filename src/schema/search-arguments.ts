@@ -4,7 +4,7 @@ import { builder, described } from "./builder.ts";
 import { forwardArgs } from "./connections.ts";
 import { CustomerWhere, criteriaDescriptions, TagFilter } from "./criteria.ts";
 
-const TrashType = builder.enumType("Trash", {
+export const TrashType = builder.enumType("Trash", {
   description: "What to do about trashed customers.",
   values: described<Trash>({
     EXCLUDE: "Leave them out.",

@@ -27,12 +27,12 @@ const TagCountType = builder.objectRef<TagCount>("TagCount").implement({
   }),
 });
 
-const { connection } = connectionTypes<Customer, Search>(
+export const { connection: CustomerConnection } = connectionTypes<Customer, Search>(
   CustomerType,
   "The matches of a search. A field costs nothing unless it is selected.",
 );
 
-builder.objectFields(connection, (t) => ({
+builder.objectFields(CustomerConnection, (t) => ({
   page: t.field({
     type: Page,
     nullable: true,
@@ -80,7 +80,7 @@ builder.objectFields(connection, (t) => ({
 
 builder.queryField("customers", (t) =>
   t.field({
-    type: connection,
+    type: CustomerConnection,
     description:
       "Customers that meet `filter`, `where`, `search` and `trash` together. Page with `page` or with the Relay arguments, not both. Default: the first 25. A size above 250 is served as 250. A cursor from another order is an error.",
     args: searchArgs,

@@ -43,6 +43,8 @@ export interface Request {
   where: WhereInput;
   search: string;
   trash: Trash;
+  /** A further condition, which no filter can spell. */
+  among?: Probe | undefined;
 }
 
 /** The same, ready to compile. Its filter holds no segments. */
@@ -82,6 +84,7 @@ export async function resolve(db: Queryable, request: Request): Promise<Criteria
     planOf(filter, facts),
     ...whereProbes(request.where, facts),
     planOf(search(request.search), facts),
+    request.among ?? null,
   ]);
   const fields = [...facts.attributes.values()].flatMap(({ declared }) => declared?.id ?? []);
   const guard =

@@ -2,7 +2,7 @@ import type { Edge, Position } from "../cursors.ts";
 import type { Customer } from "../db/customer-row.ts";
 import type { Reader } from "../db/database.ts";
 import { lazy } from "../lazy.ts";
-import { type CriteriaInput, readRequest, resolveOnce } from "./criteria.ts";
+import { type CriteriaInput, type Request, readRequest, resolveOnce } from "./criteria.ts";
 import { type Order, reversed } from "./order.ts";
 import type { Run } from "./page-plan.ts";
 import { customerCursor, type PagingInput, readPaging } from "./paging.ts";
@@ -11,7 +11,7 @@ import { countTags, type TagCount, type TagCountsInput } from "./tag-counts.ts";
 import { unknownFields, unknownTags } from "./unknown.ts";
 import { warningsAbout } from "./warnings.ts";
 
-export type SearchInput = CriteriaInput & PagingInput;
+export type SearchInput = CriteriaInput & PagingInput & Pick<Request, "among">;
 
 /** A search's answers. Each costs nothing until it is asked for. */
 export interface Search {
@@ -31,7 +31,7 @@ export interface Search {
 
 /** Refuses bad input and unknown segments at once; reads nothing else until asked. */
 export async function searchCustomers(reader: Reader, input: SearchInput): Promise<Search> {
-  const request = readRequest(input);
+  const request = { ...readRequest(input), among: input.among };
   const { order, size, number, fromEnd, after, before } = readPaging(input);
   const resolved = await resolveOnce(reader, request);
   const read = (run: Run) => resolved((criteria) => readRun(reader, criteria, run));

@@ -1,4 +1,4 @@
-import { bitmapOf, chunkSize, tagIds } from "../bitmaps/sets.ts";
+import { chunkSize, tagIds } from "../bitmaps/sets.ts";
 import { inSnapshot, type Writer } from "../db/database.ts";
 import { lockTagNames } from "../db/locks.ts";
 import { type Queryable, queryOne, sql } from "../db/sql.ts";
@@ -9,37 +9,42 @@ import { readFilter } from "../filter/input.ts";
 import { printExpression } from "../filter/text/print.ts";
 import { decodeId } from "../ids.ts";
 import type { Optional } from "../optional.ts";
-import type { Criteria } from "../search/criteria.ts";
 import { matchCount, withMatches } from "../search/matches.ts";
 import { overlap } from "../search/tag-counts.ts";
 import { quote } from "../text.ts";
+import { type Tagged, type TaggingCounts, writeChange } from "./changes/write.ts";
+import { withBitmapsDeferred } from "./deferred.ts";
 import { ensureTags, findTags } from "./ensure.ts";
 import { validNames } from "./names.ts";
+import { planTagging } from "./plan-tagging.ts";
 import { resolveSelection, type Selection } from "./selection.ts";
 
 export type TaggingInput = { selection: Selection } & Optional<{
   add: readonly string[];
   remove: readonly string[];
+  refresh: boolean;
   expectedCount: number;
   dryRun: boolean;
 }>;
 
-export interface TaggingCounts {
-  matched: number;
-  added: number;
-  removed: number;
-}
+/** A selection that lists no more than this, with no filter, is an ordinary write. */
+const few = { customers: 100, taggings: 10_000 };
 
 /** Adds and removes tags on a selection, all or nothing. */
-export function tagCustomers({ db, actor }: Writer, input: TaggingInput): Promise<TaggingCounts> {
-  if (input.dryRun) return inSnapshot(db.primary, (snapshot) => previewTagging(snapshot, input));
-  const write = onlyCustomer(input) === undefined ? db.writeBulk : db.write;
+export async function tagCustomers({ db, actor }: Writer, input: TaggingInput): Promise<Tagged> {
+  if (input.dryRun) {
+    const counts = await inSnapshot(db.primary, (snapshot) => previewTagging(snapshot, input));
+    return { counts, change: null };
+  }
+  const write = fewCustomers(input) ? db.write : db.writeBulk;
   return write((tx) => applyTagging(tx, actor, input));
 }
 
-/** Tagging one customer by id is a single edit, and need not queue behind bulk changes. */
-function onlyCustomer({ selection: { ids, filter } }: TaggingInput): number | undefined {
-  return ids?.length === 1 && !filter ? decodeId("Customer", ids[0] ?? "") : undefined;
+/** The customers of a change that is so small that it need not queue behind bulk changes. */
+function fewCustomers({ selection: { ids, filter }, add, remove }: TaggingInput): number[] | null {
+  if (!ids || filter || ids.length > few.customers) return null;
+  if (ids.length * ((add?.length ?? 0) + (remove?.length ?? 0)) > few.taggings) return null;
+  return ids.flatMap((id) => decodeId("Customer", id) ?? []);
 }
 
 /** Makes every check that does not depend on the count, and changes nothing. */
@@ -52,6 +57,10 @@ export async function checkTagging(db: Queryable, input: TaggingInput) {
   if (add.length + remove.length === 0 && !input.dryRun) {
     throw new Refusal("INVALID", "Give a tag to add or to remove.", ["add"]);
   }
+  if (input.refresh && add.length === 0) {
+    const message = "`refresh` moves the times of the tags in `add`, but that has none.";
+    throw new Refusal("INVALID", message, ["refresh"]);
+  }
   if (add.length > 0 && remove.length > 0) {
     const [both] = await db.$queryRaw<{ name: string }[]>`/* added and removed */
       SELECT name FROM unnest(${remove}::text[]) name
@@ -63,82 +72,60 @@ export async function checkTagging(db: Queryable, input: TaggingInput) {
   return { add, remove, criteria };
 }
 
-/** The change itself. Unless it is to one customer, the transaction holds the bulk lock. */
+/** The change itself. Unless it is to a few customers, the transaction holds the bulk lock. */
 export async function applyTagging(
   tx: Queryable,
   actor: string | null,
   input: TaggingInput,
-): Promise<TaggingCounts> {
-  const { add, remove, criteria } = await checkTagging(tx, input);
-  const only = onlyCustomer(input);
-  await lockTagNames(tx, [...add, ...remove], only === undefined ? "exclusive" : "shared");
-  const adding = distinct(await ensureTags(tx, add));
-  const removing = distinct(await findTags(tx, remove));
-  if (only !== undefined) {
-    await tx.$executeRaw`/* lock customer */ SELECT FROM customers WHERE id = ${only} FOR NO KEY UPDATE`;
-  }
+): Promise<Tagged> {
+  const { criteria, ...names } = await checkTagging(tx, input);
+  const listed = fewCustomers(input);
+  await lockTagNames(tx, [...names.add, ...names.remove], listed ? "shared" : "exclusive");
+  const add = distinct(await ensureTags(tx, names.add));
+  const remove = distinct(await findTags(tx, names.remove));
+  if (listed) await lockListed(tx, listed);
 
-  const counts = await writeTaggings(tx, criteria, { adding, removing }, input.expectedCount);
+  const { refresh, expectedCount = null } = input;
+  const plan = planTagging(criteria, { add, remove, refresh: refresh === true, expectedCount });
+  const write = () => writeChange(tx, plan, { add, remove });
+  const { counts, change } = await (listed ? write() : withBitmapsDeferred(tx, write));
   checkExpected(counts, input);
-  if (counts.added + counts.removed > 0) {
+  if (change) {
     const { filter, ...selection } = input.selection;
     const data = {
       selection: { ...selection, expression: printExpression(readFilter(filter)) || undefined },
-      add: adding.map((tag) => tag.name),
-      remove: removing.map((tag) => tag.name),
+      add: change.add,
+      remove: change.remove,
       ...counts,
     };
     await recordEvent(tx, { type: "customers.tagged", actor, data });
   }
-  return counts;
+  return { counts, change };
 }
 
-/**
- * One statement, so the selection is fixed before anything changes and no id leaves the database.
- * The bitmaps leave out the taggings that are already as they should be.
- */
-function writeTaggings(
-  tx: Queryable,
-  criteria: Criteria,
-  { adding, removing }: Record<"adding" | "removing", Tag[]>,
-  expectedCount: number | null | undefined,
-): Promise<TaggingCounts> {
-  const held = bitmapOf(sql`tag_id`, sql`m.chunk`);
-  const selected = (tags: Tag[]) => sql`
-    FROM matches m, unnest(${tags.map((tag) => tag.id)}::int[]) tag_id
-    WHERE ${matchCount} = coalesce(${expectedCount ?? null}::int, ${matchCount})`;
-
-  return queryOne(
-    tx,
-    sql`/* tag customers */ ${withMatches(criteria)},
-      added AS (
-        INSERT INTO customer_tags (customer_id, tag_id)
-        SELECT m.chunk * ${chunkSize} + unnest(bit_positions(bits_except(m.bits, ${held}))), tag_id
-        ${selected(adding)} ON CONFLICT DO NOTHING RETURNING 1),
-      removed AS (
-        DELETE FROM customer_tags ct USING (
-          SELECT m.chunk * ${chunkSize} + unnest(bit_positions(m.bits & ${held})) AS id, tag_id
-          ${selected(removing)}) gone
-        WHERE ct.customer_id = gone.id AND ct.tag_id = gone.tag_id RETURNING 1)
-      SELECT ${matchCount} AS matched,
-        (SELECT count(*)::int FROM added) AS added, (SELECT count(*)::int FROM removed) AS removed`,
-  );
+/** Their rows, and then their chunks if there are several, since adding and removing each visit those. */
+async function lockListed(tx: Queryable, ids: number[]): Promise<void> {
+  await tx.$executeRaw`/* lock listed customers */
+    WITH chunks AS (
+      SELECT DISTINCT id / ${chunkSize} AS chunk
+      FROM (SELECT id FROM customers WHERE id = ANY (${ids}::int[]) ORDER BY id FOR NO KEY UPDATE) locked)
+    SELECT lock_chunk(chunk) FROM chunks WHERE (SELECT count(*) FROM chunks) > 1 ORDER BY chunk`;
 }
 
 async function previewTagging(db: Queryable, input: TaggingInput): Promise<TaggingCounts> {
   const { add, remove, criteria } = await checkTagging(db, input);
   const held = (names: string[]) =>
     sql`(SELECT coalesce(sum(${overlap(sql`tag_id`)}), 0) FROM unnest(${tagIds(names)}) tag_id)`;
-  const counts = await queryOne<TaggingCounts>(
+  const { refreshed, ...counts } = await queryOne<Required<TaggingCounts>>(
     db,
     sql`/* preview tagging */ ${withMatches(criteria)}
       SELECT ${matchCount} AS matched,
         (${matchCount} * (SELECT count(DISTINCT name_key(name)) FROM unnest(${add}::text[]) name)
           - ${held(add)})::float8 AS added,
-        ${held(remove)}::float8 AS removed`,
+        ${held(remove)}::float8 AS removed, ${held(add)}::float8 AS refreshed`,
   );
   checkExpected(counts, input);
-  return counts;
+  return input.refresh ? { ...counts, refreshed } : counts;
 }
 
 function checkExpected({ matched }: TaggingCounts, { expectedCount }: TaggingInput): void {

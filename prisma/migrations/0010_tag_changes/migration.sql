@@ -31,7 +31,7 @@ CREATE TABLE tag_change_parts (
   tagged_at timestamptz(3)[]
 );
 
-CREATE INDEX tag_change_parts_change_id_idx ON tag_change_parts (change_id);
+CREATE INDEX tag_change_parts_change_id_chunk_idx ON tag_change_parts (change_id, chunk);
 CREATE INDEX tag_change_parts_chunk_lowest_highest_idx ON tag_change_parts (chunk, lowest, highest);
 CREATE INDEX tag_change_parts_standing_idx ON tag_change_parts (chunk, tag_id, lowest, highest)
   WHERE standing IS NOT NULL;

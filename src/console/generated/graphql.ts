@@ -442,10 +442,12 @@ export type Mutation = {
   saveSegment: SegmentPayload;
   /** Sets `Query.timeZone`. No stored value changes. */
   setTimeZone: TimeZonePayload;
-  /** Adds and removes tags on a selection. Repeating it changes nothing. */
+  /** Adds and removes tags on a selection. Repeating it changes nothing, unless with `refresh`. */
   tagCustomers: TagCustomersPayload;
   /** Hides a customer from searches and selections. It keeps its tags and its keys. */
   trashCustomer: CustomerPayload;
+  /** Takes back just what a change did, except for taggings that have been asked for or taken away again since, even by a request that had nothing to change. It is itself a change. Refused with CONFLICT the second time. */
+  undoTagging: TagCustomersPayload;
   /** Changes a customer's fields or tags. */
   updateCustomer: CustomerPayload;
   /** Creates or changes customers in one transaction. Inputs about one customer apply in order, as one change. A trashed match stays trashed. */
@@ -562,6 +564,12 @@ export type MutationTrashCustomerArgs = {
 
 
 /** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationUndoTaggingArgs = {
+  id: Scalars['ID']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
 export type MutationUpdateCustomerArgs = {
   input: UpdateCustomerInput;
 };
@@ -649,6 +657,8 @@ export type Query = {
   segments: SegmentConnection;
   /** One tag. */
   tag?: Maybe<Tag>;
+  /** The changes that are kept, newest first. */
+  tagChanges: TagChangeConnection;
   /** The tags, used or not. */
   tags: TagConnection;
   /** The IANA zone of days, and of times written with no zone. It is kept in the database, and is UTC until set. */
@@ -731,6 +741,13 @@ export type QuerySegmentsArgs = {
 /** Every read is true of all the writes acknowledged before it. */
 export type QueryTagArgs = {
   name: Scalars['String']['input'];
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
+export type QueryTagChangesArgs = {
+  after?: InputMaybe<Scalars['String']['input']>;
+  first?: InputMaybe<Scalars['Int']['input']>;
 };
 
 
@@ -819,6 +836,59 @@ export type Tag = Node & {
   name: Scalars['String']['output'];
 };
 
+/** What one `tagCustomers`, direct or queued, or one `undoTagging` did. Kept as long as events are. */
+export type TagChange = Node & {
+  __typename?: 'TagChange';
+  /** The tags to add, by their present names. */
+  add: Array<Scalars['String']['output']>;
+  /** Taggings that were not there before. */
+  added: Scalars['Int']['output'];
+  /** Those whom it changed, as they are now. */
+  customers: CustomerConnection;
+  /** Opaque, and unique among all kinds of record. */
+  id: Scalars['ID']['output'];
+  /** When it was made. */
+  occurredAt: Scalars['DateTime']['output'];
+  /** Taggings that stayed, with another `taggedAt`. */
+  refreshed: Scalars['Int']['output'];
+  /** The tags to remove, likewise. */
+  remove: Array<Scalars['String']['output']>;
+  /** Taggings that were there before, and are gone. */
+  removed: Scalars['Int']['output'];
+  /** The id of the change that this one took back. */
+  undoes?: Maybe<Scalars['ID']['output']>;
+  /** Whether it has been taken back. */
+  undone: Scalars['Boolean']['output'];
+};
+
+
+/** What one `tagCustomers`, direct or queued, or one `undoTagging` did. Kept as long as events are. */
+export type TagChangeCustomersArgs = {
+  after?: InputMaybe<Scalars['String']['input']>;
+  first?: InputMaybe<Scalars['Int']['input']>;
+  trash?: InputMaybe<Trash>;
+};
+
+/** A page of tag changes. */
+export type TagChangeConnection = {
+  __typename?: 'TagChangeConnection';
+  /** The page, with cursors. */
+  edges: Array<TagChangeEdge>;
+  /** The page. */
+  nodes: Array<TagChange>;
+  /** Where the page lies in the list. */
+  pageInfo: PageInfo;
+};
+
+/** One TagChange and its place in the list. */
+export type TagChangeEdge = {
+  __typename?: 'TagChangeEdge';
+  /** Continues the list from this place. */
+  cursor: Scalars['String']['output'];
+  /** The TagChange. */
+  node: TagChange;
+};
+
 /** A page of tags. */
 export type TagConnection = {
   __typename?: 'TagConnection';
@@ -849,6 +919,8 @@ export type TagCustomersInput = {
   dryRun?: InputMaybe<Scalars['Boolean']['input']>;
   /** Refuse with CONFLICT unless exactly this many customers are selected. */
   expectedCount?: InputMaybe<Scalars['Int']['input']>;
+  /** Also set `taggedAt` to now for those who already have a tag in `add`: for tags such as `mailed`. */
+  refresh?: InputMaybe<Scalars['Boolean']['input']>;
   /** Tags to remove. */
   remove?: InputMaybe<Array<Scalars['String']['input']>>;
   /** Who to change. It is fixed before anything changes. */
@@ -860,8 +932,12 @@ export type TagCustomersPayload = {
   __typename?: 'TagCustomersPayload';
   /** Taggings that were not there before. */
   added: Scalars['Int']['output'];
-  /** Customers selected. */
+  /** For `undoTagging`. Null for a dry run, or if nothing changed. */
+  change?: Maybe<TagChange>;
+  /** Customers selected. Of an undo: those with something to take back. */
   matched: Scalars['Int']['output'];
+  /** Taggings that stayed, with another `taggedAt`. */
+  refreshed: Scalars['Int']['output'];
   /** Taggings that were there before, and are gone. */
   removed: Scalars['Int']['output'];
   /** Why nothing changed. Empty on success. */

@@ -44,6 +44,7 @@ export async function writeChange(
   plan: TaggingPlan,
   heading: Heading,
 ): Promise<Tagged> {
+  // `noted` writes through a function, so it runs only if it is read.
   const { id, refreshed, ...rest } = await queryOne<
     Required<TaggingCounts> & { id: number | null }
   >(
