@@ -6,7 +6,7 @@ CREATE OR REPLACE FUNCTION is_at_stake(in_chunk integer, of_tag integer, first_p
 RETURNS boolean LANGUAGE plpgsql STABLE
 SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
 BEGIN
-  RETURN EXISTS (
+  RETURN is_synced(of_tag) OR EXISTS (
     SELECT FROM tag_change_parts WHERE chunk = in_chunk AND tag_id = of_tag AND standing IS NOT NULL
       AND lowest <= last_pos AND highest >= first_pos);
 END $$;
@@ -23,6 +23,7 @@ DECLARE
     SELECT id FROM tag_change_parts WHERE chunk = in_chunk AND tag_id = of_tag AND standing IS NOT NULL
       AND lowest <= last_pos AND highest >= first_pos AND standing & asked <> no_bits());
 BEGIN
+  IF is_synced(of_tag) THEN PERFORM sync_note_asked(in_chunk, of_tag, asked, given); END IF;
   IF cardinality(overtaken) > 0 THEN
     -- Customers share these rows, so their writers take the chunk first. A bulk change has the tag to itself.
     IF NOT is_deferring() THEN PERFORM lock_chunk(in_chunk); END IF;

@@ -18,6 +18,7 @@ const program = new Command("tagsieve")
 const commands = new Map<string, () => Promise<Command>>([
   ["serve", async () => (await import("./serve.ts")).serveCommand()],
   ["import", async () => (await import("./import.ts")).importCommand()],
+  ["sync", async () => (await import("./sync.ts")).syncCommand()],
   ["export", async () => (await import("./export.ts")).exportCommand()],
   ["search", async () => (await import("./search.ts")).searchCommand()],
   ["attributes", async () => (await import("./attributes.ts")).attributesCommand()],

@@ -20,6 +20,7 @@ export const lockSpaces = {
   anyTag: 74_674,
   queueSchema: 74_682,
   webhooks: 74_683,
+  sync: 74_695,
 } as const;
 
 /** Takes `lockBulk` on a connection that is not Prisma's. */

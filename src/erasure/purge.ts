@@ -3,6 +3,7 @@ import { lockCustomer } from "../customers/find.ts";
 import type { Writer } from "../db/database.ts";
 import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
+import { barFromSync } from "../sync/purged.ts";
 import { eraseFromJobs } from "./jobs.ts";
 import { eraseFromLog } from "./log.ts";
 import { readSubject } from "./subject.ts";
@@ -16,6 +17,7 @@ export function purgeCustomer({ db, actor }: Writer, id: string): Promise<void> 
         "id",
       ]);
     }
+    await barFromSync(tx, customer.id);
     await tx.$executeRaw`/* purge customer */ DELETE FROM customers WHERE id = ${customer.id}`;
     const subject = await readSubject(tx, customer.id, customerRecord(customer));
     await eraseFromJobs(tx, subject);

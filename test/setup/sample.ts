@@ -21,6 +21,12 @@ export async function fillEveryTable(url) {
     INSERT INTO tag_change_parts VALUES
       (DEFAULT, 1, 2, 0, 7, 7, set_bit(no_bits(), 7, 1), set_bit(no_bits(), 7, 1), ARRAY[now()]);
 
+    INSERT INTO sync_sources VALUES (DEFAULT, 'shop', 'mysql://db.example/shop', 'abc');
+    INSERT INTO sync_customers VALUES (7, 1, 42, now(), true, true, '7', '{1,3}', '{".n": 1.10}', '{.n}');
+    INSERT INTO sync_tags VALUES (1, 1, 'even');
+    INSERT INTO sync_kept_tags VALUES (7, 1);
+    INSERT INTO sync_purged VALUES (sha256(''), gen_random_uuid());
+
     INSERT INTO segments (name, filter) VALUES ('part', '{}'), ('whole', '{}');
     INSERT INTO segment_tags VALUES (1, 1);
     INSERT INTO segment_parts VALUES (2, 1);

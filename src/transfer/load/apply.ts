@@ -10,6 +10,20 @@ export interface Applying {
   dryRun: boolean;
   rejections: Rejections;
   onBatch(customersDone: number): void;
+  mirror?: Mirror;
+}
+
+/**
+ * A sync's part in each batch, as SQL. Its rows are the customers that `import_members` names,
+ * whatever their keys, so it is for `plan` to say which are contested.
+ */
+export interface Mirror {
+  /** Revises `import_batch`, before its tags are looked up. */
+  plan: string;
+  beforeWrite: string;
+  afterWrite: string;
+  /** The data of the batch's event, if it changes anything. */
+  describe(): Promise<object | undefined>;
 }
 
 export interface Applied {
@@ -50,7 +64,7 @@ export async function applyRows(client: pg.Client, applying: Applying): Promise<
   return total;
 }
 
-async function applyBatch(client: pg.Client, after: number, { actor, dryRun }: Applying) {
+async function applyBatch(client: pg.Client, after: number, { actor, dryRun, mirror }: Applying) {
   for (let attempt = 1; ; attempt++) {
     try {
       // A foreign key's check keeps its plan, and one made while a table was small reads all of it.
@@ -58,18 +72,22 @@ async function applyBatch(client: pg.Client, after: number, { actor, dryRun }: A
       if (!dryRun) await client.query(lockBulkSql);
       // A smaller batch is less likely to meet the other writer again.
       const size = Math.ceil(batchSize / 3 ** (attempt - 1));
-      await client.query(batch.planBatch, [after, size, !dryRun]);
+      await client.query(batch.planBatch, [after, size, !dryRun, Boolean(mirror)]);
+      if (mirror) await client.query(mirror.plan);
       if (!dryRun) await client.query(batch.createTags);
       await client.query(batch.planTaggings);
       const counts = (await client.query(batch.countBatch)).rows[0] as batch.BatchCounts;
       const { created, updated, unchanged } = counts;
-      if (!dryRun && created + updated > 0) {
-        await client.query(batch.writeBatch);
-        const data = { created, updated, unchanged };
-        const event = eventStatement({ type: "customers.imported", actor, data });
-        await client.query(event.text, event.values);
+      const writes = created + updated > 0;
+      const data = mirror ? await mirror.describe() : writes && { created, updated, unchanged };
+      if (!dryRun) {
+        if (mirror) await client.query(mirror.beforeWrite);
+        if (writes) await client.query(batch.writeBatch);
+        if (mirror) await client.query(mirror.afterWrite);
+        const event = data && eventStatement({ type: "customers.imported", actor, data });
+        if (event) await client.query(event.text, event.values);
+        await client.query(batch.noteTaggings);
       }
-      if (!dryRun) await client.query(batch.noteTaggings);
       await client.query("COMMIT");
       return counts;
     } catch (error) {

@@ -30,6 +30,7 @@ const ownerOf = (email: string) =>
 /**
  * Plans the $2 customers after line $1, and numbers the new ones if $3. Keys are looked up afresh,
  * since others write meanwhile; a row whose keys they have since given to two customers is contested.
+ * With $4, rows are the customers that they were matched to.
  */
 export const planBatch = `/* plan import batch */
   INSERT INTO import_batch
@@ -40,7 +41,7 @@ export const planBatch = `/* plan import batch */
          CASE WHEN contested OR id IS NULL THEN '{}' ELSE untags END
   FROM (
     SELECT r.*, c.id, c.trashed_at IS NOT NULL AS trashed,
-           coalesce(owner.of_email <> c.id OR c.external_id <> r.external_id, false)
+           coalesce(owner.of_email <> c.id OR c.external_id <> r.external_id, false) AND NOT $4
              OR (c.id IS NOT NULL AND row_number() OVER (PARTITION BY c.id ORDER BY r.line) > 1)
              AS contested,
            c.id IS NOT NULL AND (${fieldsDiffer("r")} OR coalesce(r.updated_at > c.updated_at, false))
@@ -52,15 +53,15 @@ export const planBatch = `/* plan import batch */
       FROM (SELECT * FROM import_members WHERE line = first_line AND line > $1
             ORDER BY line LIMIT $2) m,
            LATERAL (SELECT * FROM import_rows WHERE line = m.line OFFSET 0) r) r
-    CROSS JOIN LATERAL (
+    LEFT JOIN LATERAL (
       SELECT ${ownerOf("r.email")} AS of_email,
              (SELECT id FROM customers WHERE index_key(external_id) = index_key(r.external_id)
                 AND external_id IS NOT NULL) AS of_external_id
-      OFFSET 0) owner
+      WHERE NOT $4 OFFSET 0) owner ON true
     LEFT JOIN LATERAL (
       SELECT * FROM customers WHERE id = coalesce(
         owner.of_external_id, owner.of_email, ${ownerOf("r.known_email")},
-        CASE WHEN r.email IS NULL AND r.external_id IS NULL THEN r.customer_id
+        CASE WHEN $4 OR r.email IS NULL AND r.external_id IS NULL THEN r.customer_id
              WHEN r.known_email IS NULL THEN (SELECT id FROM customers
                WHERE id = r.customer_id AND email IS NULL AND external_id IS NULL) END)
       OFFSET 0) c ON true

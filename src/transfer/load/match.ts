@@ -3,6 +3,7 @@ import { limits } from "../../limits.ts";
 import { invisibleClass } from "../invisible.ts";
 import { enforce, keyRules, type Rule } from "./conflicts.ts";
 import { type Matching, matchByName } from "./match-by-name.ts";
+import type { Rejections } from "./rejections.ts";
 import { addsOrRemoves, mergeRemovals } from "./removals.ts";
 
 /**
@@ -17,6 +18,11 @@ export async function matchRows(client: pg.Client, matching: Matching): Promise<
   for (const rule of keyRules) await enforce(client, rule, { table: "import_keys", rejections });
   await client.query(groupByKey);
   await matchByName(client, matching);
+  return settleMembers(client, rejections);
+}
+
+/** The part of `matchRows` that follows the making of `import_members`. */
+export async function settleMembers(client: pg.Client, rejections: Rejections): Promise<number> {
   await client.query(mergeRepeats);
   await client.query(mergeRemovals);
   await enforce(client, attributesFit, { table: "import_members", rejections });
@@ -29,7 +35,7 @@ export async function matchRows(client: pg.Client, matching: Matching): Promise<
 
 // The keys change collation only after the joins, which could otherwise use no index.
 // An address that nobody has may be stored with an invisible character in it.
-const findOwners = `/* find the owners of keys */
+export const findOwners = `/* find the owners of keys */
   CREATE TEMP TABLE import_keys AS
   SELECT line, r.email_key COLLATE "C", r.external_key COLLATE "C", by_external.id AS external_owner,
          by_email.id AS email_owner, by_email.email AS owners_email,

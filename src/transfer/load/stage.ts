@@ -107,7 +107,8 @@ function validTag(name: string): string {
 }
 
 const escapes: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
-const cell = (text: string | null) => text?.replace(/[\\\t\n\r]/g, (c) => escapes[c] ?? c) ?? "\\N";
+export const copyCell = (text: string | null) =>
+  text?.replace(/[\\\t\n\r]/g, (c) => escapes[c] ?? c) ?? "\\N";
 const item = (text: string | null) => (text ? `"${text.replace(/["\\]/g, "\\$&")}"` : "NULL");
 const time = (ms: number | null) => (ms === null ? "\\N" : new Date(ms).toISOString());
 
@@ -119,19 +120,19 @@ function spell(
 ): string {
   return `${[
     line,
-    cell(record.email),
-    cell(record.externalId),
-    cell(record.firstName),
-    cell(record.lastName),
-    cell(record.company),
-    cell(record.phone),
-    cell(JSON.stringify(record.attributes)),
+    copyCell(record.email),
+    copyCell(record.externalId),
+    copyCell(record.firstName),
+    copyCell(record.lastName),
+    copyCell(record.company),
+    copyCell(record.phone),
+    copyCell(JSON.stringify(record.attributes)),
     time(record.createdAt),
     time(record.updatedAt),
     record.exportedId ?? "\\N",
     `{${numbers}}`,
-    cell(fresh ? JSON.stringify(fresh) : null),
+    copyCell(fresh ? JSON.stringify(fresh) : null),
     `{${untags}}`,
-    cell(record.plain ? `{${record.plain.map(item)}}` : null),
+    copyCell(record.plain ? `{${record.plain.map(item)}}` : null),
   ].join("\t")}\n`;
 }

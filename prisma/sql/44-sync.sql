@@ -1,0 +1,61 @@
+-- A customer's fields and attributes in one flat object, each attribute's key after a dot.
+CREATE OR REPLACE FUNCTION sync_values(
+  email text, external_id text, first_name text, last_name text, company text, phone text, attributes jsonb)
+RETURNS jsonb LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+BEGIN
+  RETURN jsonb_strip_nulls(jsonb_build_object(
+      'email', fold_case(email), 'external_id', external_id, 'first_name', first_name,
+      'last_name', last_name, 'company', company, 'phone', phone))
+    || coalesce((SELECT jsonb_object_agg('.' || key, value) FROM jsonb_each(attributes)), '{}');
+END $$;
+
+-- Whether a source lists the tag, and the writer is someone else: a sync sets tagsieve.syncing.
+CREATE OR REPLACE FUNCTION is_synced(of_tag integer) RETURNS boolean LANGUAGE plpgsql STABLE
+SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+BEGIN
+  RETURN coalesce(current_setting('tagsieve.syncing', true), '') = ''
+    AND EXISTS (SELECT FROM sync_tags WHERE tag_id = of_tag);
+END $$;
+
+-- A tagging that no source lists needs no note: the sync that first lists it finds it there.
+CREATE OR REPLACE FUNCTION sync_note_asked(in_chunk integer, of_tag integer, asked bit, given boolean)
+RETURNS void LANGUAGE plpgsql STRICT
+SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+DECLARE
+  ids integer[] := ARRAY(SELECT in_chunk * 32000 + unnest(bit_positions(asked)));
+BEGIN
+  IF given THEN
+    INSERT INTO sync_kept_tags
+    SELECT customer_id, of_tag FROM sync_customers WHERE customer_id = ANY (ids) AND of_tag = ANY (tag_ids)
+    ON CONFLICT DO NOTHING;
+  ELSE
+    DELETE FROM sync_kept_tags WHERE customer_id = ANY (ids) AND tag_id = of_tag;
+  END IF;
+END $$;
+
+-- Call it before the taggings move. The merged tagging was given here if any of its parts was.
+CREATE OR REPLACE FUNCTION sync_follow_merge(merged integer[], target integer) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off AS $$
+DECLARE
+  parts integer[] := merged || target;
+BEGIN
+  IF NOT EXISTS (SELECT FROM sync_tags WHERE tag_id = ANY (parts)) THEN RETURN; END IF;
+  -- To move a tagging is not to give it.
+  PERFORM set_config('tagsieve.syncing', '0', true);
+  INSERT INTO sync_kept_tags
+  SELECT DISTINCT ct.customer_id, target FROM customer_tags ct
+  WHERE ct.tag_id = ANY (merged) AND (
+    EXISTS (SELECT FROM sync_kept_tags k WHERE k.customer_id = ct.customer_id AND k.tag_id = ct.tag_id)
+    OR (SELECT bool_or(l.tag_ids && parts) AND NOT bool_or(ct.tag_id = ANY (l.tag_ids))
+        FROM sync_customers l WHERE l.customer_id = ct.customer_id))
+  UNION
+  SELECT l.customer_id, target FROM sync_customers l
+  JOIN customer_tags ct ON ct.customer_id = l.customer_id AND ct.tag_id = target
+  WHERE l.tag_ids && merged AND NOT EXISTS (
+    SELECT FROM sync_customers o WHERE o.customer_id = l.customer_id AND target = ANY (o.tag_ids))
+  ON CONFLICT DO NOTHING;
+  DELETE FROM sync_kept_tags WHERE tag_id = ANY (merged);
+  UPDATE sync_customers SET tag_ids = ARRAY(SELECT t FROM unnest(tag_ids) t WHERE t <> ALL (parts)) || target
+  WHERE tag_ids && merged;
+  UPDATE sync_tags SET tag_id = target WHERE tag_id = ANY (merged);
+END $$;

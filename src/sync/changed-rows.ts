@@ -1,0 +1,128 @@
+import { readSync } from "node:fs";
+import { isDeepStrictEqual } from "node:util";
+import type pg from "pg";
+import { to as copyTo } from "pg-copy-streams";
+import { checkAttributes, textFields } from "../customers/fields.ts";
+import { Refusal } from "../errors.ts";
+import { quote } from "../text.ts";
+import { type Input, type OnRead, readChunks, spool } from "../transfer/files/input.ts";
+import { lineBlocks } from "../transfer/files/lines.ts";
+import type { Row, Table } from "../transfer/files/table.ts";
+import type { Rejections } from "../transfer/load/rejections.ts";
+import { stageRows } from "../transfer/load/stage.ts";
+import type { Layout } from "../transfer/rows/layout.ts";
+import { type CustomerRecord, recordReader } from "../transfer/rows/records.ts";
+import type { Snapshot } from "./snapshot.ts";
+import { rowReader } from "./table.ts";
+
+interface Staging {
+  snapshot: Snapshot;
+  table: Table;
+  layout: Layout;
+  rejections: Rejections;
+  onRead: OnRead;
+}
+
+const mostRuns = 20_000;
+const mostBytes = 16 * 1024 * 1024;
+
+// A line for each customer: its line, then the start and length of each run of its rows.
+const listPlaces = `COPY (/* places of changed rows */
+  SELECT p.line || CASE WHEN count(*) <= ${mostRuns} AND sum(s.bytes) <= ${mostBytes}
+                        THEN string_agg(' ' || s.at || ' ' || s.bytes, '') ELSE '' END
+  FROM sync_plan p JOIN sync_seen s USING (key) GROUP BY p.line ORDER BY p.line) TO STDOUT`;
+
+/** Hands the loader one row for each customer in `sync_plan`, however many the source gave. */
+export async function stageChanged(client: pg.Client, staging: Staging): Promise<void> {
+  const { rejections, onRead } = staging;
+  const readCustomer = customerReader(staging);
+  const places = await spool(client.query(copyTo(listPlaces)));
+  async function* batches(): AsyncGenerator<Row[]> {
+    for await (const block of lineBlocks(readChunks(places, onRead))) {
+      const lines = block.toString().trimEnd().split("\n");
+      yield lines.map((text) => {
+        const [line = 0, ...cells] = text.split(" ").map(Number);
+        return { line, cells };
+      });
+    }
+  }
+  try {
+    const read = ({ line, cells }: Row) => readCustomer(line, cells as number[]);
+    await stageRows(client, { batches: batches(), read, tags: [], rejections });
+  } finally {
+    await places.file.close();
+  }
+}
+
+function savedRows({ file }: Input, places: number[]): string[] {
+  let text = "";
+  for (let n = 0; n < places.length; n += 2) {
+    const bytes = Buffer.allocUnsafe(places[n + 1] ?? 0);
+    // From the page cache, where waiting for a thread would take ten times as long as the read.
+    readSync(file.fd, bytes, 0, bytes.length, places[n] ?? 0);
+    text += bytes.toString();
+  }
+  // Sorted, so that the order in which rows come decides nothing.
+  return text.trimEnd().split("\n").sort();
+}
+
+function customerReader({ snapshot, table, layout }: Staging) {
+  const readRow = rowReader(snapshot);
+  const readRecord = recordReader(layout, table.format);
+  const times = layout.columns.filter(
+    ({ at, field }) =>
+      (field === "created_at" || field === "updated_at") &&
+      ["date", "instant"].includes(snapshot.columns[at]?.kind ?? ""),
+  );
+  const disputed = new Set<string>();
+
+  function read(text: string, line: number): CustomerRecord {
+    const row = readRow(JSON.parse(text), line);
+    // Such as `infinity` and 2020-00-00, which are no reason to leave a customer out.
+    for (const { at } of times)
+      if (/^0000|-00\b|y$|BC$/.test(`${row.cells[at]}`)) row.cells[at] = null;
+    // A file's reader takes an id such as "none" for a blank.
+    return { ...readRecord(row), externalId: String(row.cells[snapshot.idAt]) };
+  }
+
+  function dispute(name: string, id: string): void {
+    if (disputed.has(name) || disputed.size >= 10) return;
+    disputed.add(name);
+    table.warnings.push(
+      `Rows with one id, such as ${quote(id)}, differ in ${quote(name)}, and only one value was kept.`,
+    );
+  }
+
+  return (line: number, places: number[]): CustomerRecord => {
+    if (places.length === 0) {
+      throw new Refusal("INVALID", "The id has more than 20,000 rows, or 16 MB of them.");
+    }
+    const [first = "", ...others] = savedRows(snapshot, places);
+    const record = read(first, line);
+    for (const text of others) {
+      for (const name of absorb(record, read(text, line))) dispute(name, record.externalId ?? "");
+    }
+    if (others.length > 0) checkAttributes(record.attributes);
+    return record;
+  };
+}
+
+/** Adds what another row says of the same customer, and returns where the two disagree. */
+function absorb(record: CustomerRecord, other: CustomerRecord): string[] {
+  if (record.email && other.email && record.email.toLowerCase() !== other.email.toLowerCase()) {
+    throw new Refusal("INVALID", "Rows with this id have different e-mail addresses.");
+  }
+  const disputed = [];
+  for (const field of textFields) {
+    record[field] ??= other[field];
+    if (other[field] !== null && other[field] !== record[field]) disputed.push(field);
+  }
+  for (const [name, value] of Object.entries(other.attributes)) {
+    record.attributes[name] ??= value;
+    if (!isDeepStrictEqual(record.attributes[name], value)) disputed.push(name);
+  }
+  for (const tag of other.tags) record.tags.push(tag);
+  record.createdAt ??= other.createdAt;
+  record.updatedAt ??= other.updatedAt;
+  return disputed;
+}

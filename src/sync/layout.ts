@@ -1,0 +1,52 @@
+import type { OnRead } from "../transfer/files/input.ts";
+import type { Table } from "../transfer/files/table.ts";
+import type { Mapping } from "../transfer/options.ts";
+import type { ColumnReport } from "../transfer/report.ts";
+import { headerKey } from "../transfer/rows/headers.ts";
+import { describeColumns, type Layout, settleLayout } from "../transfer/rows/layout.ts";
+import type { SyncOptions } from "./options.ts";
+import type { Snapshot } from "./snapshot.ts";
+import { isSecretValue } from "./source/secrets.ts";
+
+interface Settling {
+  snapshot: Snapshot;
+  options: SyncOptions;
+  /** Some id has several rows. */
+  repeats: boolean;
+  onRead: OnRead;
+}
+
+/** An import's layout, with what a database says and a file cannot. */
+export async function settleSyncLayout(table: Table, settling: Settling): Promise<Layout> {
+  const { snapshot, options, repeats, onRead } = settling;
+  const mappings: Mapping[] = [...options.mappings];
+  let oneTagInEach = repeats;
+  for (const [at, column] of snapshot.columns.entries()) {
+    if (column.mapping) continue;
+    const holdsSecrets = snapshot.sample.some(({ cells }) => isSecretValue(cells[at] ?? ""));
+    if (holdsSecrets && at !== snapshot.idAt) column.leftOut = "secret";
+    const isOneTag = /^tag(name)?$/.test(headerKey(column.name));
+    const field =
+      at === snapshot.idAt ? "external_id" : column.leftOut ? "ignore" : isOneTag && "tags";
+    if (field) mappings.push({ column: column.name, field });
+    oneTagInEach ||= isOneTag;
+  }
+  const tagSeparator =
+    options.tagSeparator === undefined && oneTagInEach ? null : options.tagSeparator;
+  return settleLayout(table, { ...options, mappings, tagSeparator }, onRead);
+}
+
+const reasons = { secret: "looks like a secret", binary: "binary", ignored: "" };
+
+export function describeSyncColumns(
+  layout: Layout,
+  table: Table,
+  { columns }: Snapshot,
+): ColumnReport[] {
+  return describeColumns(layout, { ...table, format: "csv" }).map((described, at) => {
+    const { name, field } = described;
+    const { kind, leftOut } = columns[at] ?? {};
+    if (leftOut) return { name, field, ...(reasons[leftOut] && { detail: reasons[leftOut] }) };
+    return field === "tags" && (kind === "json" || kind === "list") ? { name, field } : described;
+  });
+}

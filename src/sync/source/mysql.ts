@@ -1,0 +1,114 @@
+import { once } from "node:events";
+import { connect } from "node:net";
+import mysql, { type FieldPacket, type RowDataPacket } from "mysql2";
+import { Refusal } from "../../errors.ts";
+import type { Address } from "./address.ts";
+import { mysqlOptions } from "./mysql-options.ts";
+import { type Cells, type Kind, keepAliveMs, type Source } from "./source.ts";
+
+// The server's own settings could cut lists or the result short, or move every TIMESTAMP.
+const begin = [
+  "SET NAMES utf8mb4",
+  `SET SESSION time_zone = '+00:00', group_concat_max_len = 4194304, max_error_count = 10000,
+     sql_select_limit = 18446744073709551615, net_write_timeout = 600`,
+  "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY",
+  "START TRANSACTION WITH CONSISTENT SNAPSHOT",
+];
+
+/** Warnings of a GROUP_CONCAT, a value or the result cut short, each in a query that succeeds. */
+const lossWarnings = [1260, 1301, 1931];
+const binaryCharset = 63;
+const batchBytes = 200_000;
+
+const { Types } = mysql;
+const numbers = [Types.TINY, Types.SHORT, Types.INT24, Types.LONG, Types.LONGLONG, Types.YEAR];
+
+function kindOf(field: FieldPacket & { extendedFormat?: string }): Kind {
+  const { columnType: type = Types.NULL, columnLength, characterSet } = field;
+  if (type === Types.JSON || field.extendedFormat === "json") return "json";
+  if (columnLength === 1 && (type === Types.TINY || type === Types.BIT)) return "flag";
+  if ([...numbers, Types.FLOAT, Types.DOUBLE, Types.BIT].includes(type)) return "number";
+  if (type === Types.TIMESTAMP) return "instant";
+  if (type === Types.DATE || type === Types.DATETIME) return "date";
+  if (type === Types.DECIMAL || type === Types.NEWDECIMAL) return "decimal";
+  const spelt = type === Types.TIME || type === Types.NULL;
+  return characterSet === binaryCharset && !spelt ? "binary" : "text";
+}
+
+function speller(field: FieldPacket): (bytes: Buffer) => string {
+  if (kindOf(field) === "binary") return (bytes) => bytes.toString("hex");
+  if (field.columnType !== Types.BIT) return (bytes) => bytes.toString();
+  // Out of an aggregate, MariaDB gives a BIT(1) as a digit.
+  return (bytes) =>
+    field.columnLength === 1 && (bytes[0] ?? 0) > 1
+      ? bytes.toString()
+      : `${BigInt(`0x0${bytes.toString("hex")}`)}`;
+}
+
+export function mysqlSource({ url }: Address): Source {
+  const options = mysqlOptions(url);
+  // Our own socket, since the driver can only ask the server to hang up, and then waits for it.
+  const socket = options.socketPath
+    ? connect(options.socketPath)
+    : connect(options.port, options.host).setKeepAlive(true, keepAliveMs).setNoDelay();
+  const connection = mysql.createConnection({ ...options, stream: socket });
+  connection.on("error", () => {});
+  const ask = async (text: string, values?: string[]) =>
+    (await connection.promise().query<RowDataPacket[]>(text, values))[0];
+
+  async function* batches(rows: AsyncIterable<(Buffer | null)[]>, fields: FieldPacket[]) {
+    const spellers = fields.map(speller);
+    let batch: Cells[] = [];
+    let size = 0;
+    for await (const row of rows) {
+      batch.push(
+        spellers.map((spell, at) => {
+          const bytes = row[at];
+          size += 8 + (bytes?.length ?? 0);
+          return bytes ? spell(bytes) : null;
+        }),
+      );
+      if (size < batchBytes) continue;
+      yield batch;
+      [batch, size] = [[], 0];
+    }
+    yield batch;
+    const loss = (await ask("SHOW WARNINGS")).find(({ Code }) => lossWarnings.includes(Code));
+    if (loss) {
+      throw new Refusal(
+        "INVALID",
+        `The source cut its answer short: ${loss.Message}. Let the query give a row for each tagging.`,
+      );
+    }
+  }
+
+  return {
+    async open() {
+      for (const statement of begin) await ask(statement);
+    },
+    async columnsOf(table) {
+      const rows = await ask(
+        `SELECT column_name AS name FROM information_schema.columns
+         WHERE table_schema = DATABASE() AND table_name = ? ORDER BY ordinal_position`,
+        [table],
+      );
+      return rows.map(({ name }) => String(name));
+    },
+    quoteName: (name) => mysql.escapeId(name, true),
+    jsonLines: (text) => `GROUP_CONCAT(JSON_QUOTE(CONVERT(${text} USING utf8mb4)) SEPARATOR '\n')`,
+    async read(query) {
+      const rows = connection.query({ sql: query, rowsAsArray: true, typeCast: false }).stream({
+        highWaterMark: 64,
+      });
+      // The driver tells only the connection of its loss, and the stream would wait for ever.
+      rows.on("error", () => {});
+      connection.on("error", (error) => rows.destroy(error));
+      socket.on("close", () => rows.destroy(new Error("the connection was lost")));
+      const [fields] = (await once(rows, "fields")) as [FieldPacket[] | undefined];
+      if (!fields) throw new Refusal("INVALID", "The query must be one SELECT.");
+      const columns = fields.map((field) => ({ name: field.name, kind: kindOf(field) }));
+      return { columns, batches: batches(rows, fields) };
+    },
+    close: () => void socket.destroy(),
+  };
+}

@@ -1,0 +1,95 @@
+import pg from "pg";
+import type { Address } from "./address.ts";
+import { type Cells, connectTimeoutMs, type Kind, keepAliveMs, type Source } from "./source.ts";
+
+// Local to the transaction, so that a pooler passes none of it on to the team's own programs.
+const begin = `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
+  SET LOCAL timezone = 'UTC'; SET LOCAL datestyle = 'ISO'; SET LOCAL intervalstyle = 'iso_8601';
+  SET LOCAL bytea_output = 'hex'; SET LOCAL extra_float_digits = 1;
+  SET LOCAL cursor_tuple_fraction = 1; SET LOCAL statement_timeout = 0`;
+
+const kinds: Record<string, Kind> = {
+  ...{ int2: "number", int4: "number", int8: "number", float4: "number", float8: "number" },
+  ...{ numeric: "decimal", bool: "boolean", json: "json", jsonb: "json", bytea: "binary" },
+  ...{ date: "date", timestamp: "date", timestamptz: "instant" },
+  ...{ _int2: "numbers", _int4: "numbers", _int8: "numbers" },
+};
+
+const asText = { getTypeParser: () => (text: string) => text } as pg.CustomTypesConfig;
+const batchCharacters = 500_000;
+
+export function postgresSource({ url }: Address): Source {
+  const client = new pg.Client({
+    connectionString: url.href,
+    application_name: "tagsieve sync",
+    connectionTimeoutMillis: connectTimeoutMs,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: keepAliveMs,
+  });
+  // The query in hand fails too.
+  client.on("error", () => {});
+  const fetch = (count: number) =>
+    client.query<Cells>({ text: `FETCH ${count} FROM source`, rowMode: "array", types: asText });
+
+  async function* batches(first: Cells[], binary: number[]) {
+    for (let rows = first; rows.length > 0; ) {
+      let characters = 1;
+      for (const cells of rows) {
+        for (const cell of cells) characters += cell?.length ?? 0;
+        for (const at of binary) cells[at] &&= cells[at].slice(2);
+      }
+      const fitting = Math.ceil((rows.length * batchCharacters) / characters);
+      // The server works on the next batch while this one is read.
+      const next = fetch(Math.min(fitting, 2_000));
+      next.catch(() => {});
+      yield rows;
+      rows = (await next).rows;
+    }
+  }
+
+  return {
+    async open() {
+      await client.connect();
+      await client.query(begin);
+      const schema = url.searchParams.get("schema");
+      if (schema) {
+        await client.query(
+          "SELECT set_config('search_path', quote_ident($1) || ', public', true)",
+          [schema],
+        );
+      }
+    },
+    async columnsOf(table) {
+      const { rows } = await client.query<{ name: string }>(
+        `SELECT attname AS name FROM pg_attribute
+         WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped
+           AND has_column_privilege(attrelid, attnum, 'SELECT') ORDER BY attnum`,
+        [table],
+      );
+      return rows.map(({ name }) => name);
+    },
+    quoteName: pg.escapeIdentifier,
+    jsonLines: (text) => `string_agg(to_json(${text}::text)::text, chr(10))`,
+    async read(query) {
+      // The extended protocol takes one statement, so none can end the read-only transaction.
+      const declare = {
+        text: `DECLARE source NO SCROLL CURSOR FOR ${query}`,
+        queryMode: "extended",
+      };
+      await client.query(declare);
+      const { rows, fields } = await fetch(20);
+      const types = await client.query<{ name: string; list: boolean }>(
+        `SELECT typname AS name, typoutput = 'array_out'::regproc AS list
+         FROM unnest($1::oid[]) WITH ORDINALITY given(id, n) JOIN pg_type ON oid = id ORDER BY n`,
+        [fields.map(({ dataTypeID }) => dataTypeID)],
+      );
+      const columns = types.rows.map(({ name, list }, at) => ({
+        name: fields[at]?.name ?? "",
+        kind: kinds[name] ?? (list ? "list" : "text"),
+      }));
+      const binary = columns.flatMap(({ kind }, at) => (kind === "binary" ? [at] : []));
+      return { columns, batches: batches(rows, binary) };
+    },
+    close: () => void client.connection.stream.destroy(),
+  };
+}

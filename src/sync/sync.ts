@@ -1,0 +1,101 @@
+import type pg from "pg";
+import type { Writer } from "../db/database.ts";
+import { lockSpaces } from "../db/locks.ts";
+import { withConnection } from "../transfer/connection.ts";
+import { scratchFile } from "../transfer/files/input.ts";
+import type { ImportControls, Progress } from "../transfer/import.ts";
+import { firstRejections, type Rejections } from "../transfer/load/rejections.ts";
+import { stageChanged } from "./changed-rows.ts";
+import { isWanted } from "./columns.ts";
+import { excesses } from "./guards.ts";
+import { describeSyncColumns, settleSyncLayout } from "./layout.ts";
+import { rememberNames } from "./losses.ts";
+import { handToLoader, matchChanged } from "./match.ts";
+import { mirrorRows, nothingMirrored } from "./mirror.ts";
+import type { SyncOptions } from "./options.ts";
+import { groupIds, planChanges } from "./plan.ts";
+import type { SyncReport } from "./report.ts";
+import { digestOf, takeSnapshot } from "./snapshot.ts";
+import { readSource } from "./source/read.ts";
+import { enterSource, saveSource } from "./sources.ts";
+import { tableOf } from "./table.ts";
+
+/** One run. It has read the whole source, and weighed what it would take away, before it writes. */
+export async function syncCustomers(
+  { db, actor }: Writer,
+  options: SyncOptions,
+  { onProgress, signal }: ImportControls = {},
+): Promise<SyncReport> {
+  const { dryRun, force } = options;
+  const source = options.name || options.address.label;
+  const rejections: Rejections = { count: 0, rows: [] };
+  function show(step: Progress["step"], done = 0, total = 0): void {
+    signal?.throwIfAborted();
+    onProgress?.({ step, done, total, unit: "customers" });
+  }
+  const wanted = (column: string) => isWanted(column, options.mappings);
+
+  const file = await scratchFile();
+  return withConnection(db, signal, async (client) => {
+    const changed = await enterSource(client, options);
+    const snapshot = await readSource(options, { wanted, signal }, (result) =>
+      takeSnapshot(client, result, { file, options, rejections, onRows: () => show("Reading") }),
+    );
+    const { rows } = snapshot;
+    const repeats = (await groupIds(client)) < rows - rejections.count;
+    const table = tableOf(snapshot);
+    const onRead = () => show("Checking");
+    const layout = await settleSyncLayout(table, { snapshot, options, repeats, onRead });
+
+    const seed = digestOf(JSON.stringify([layout, snapshot.columns.map(({ kind }) => kind)]));
+    const planned = await planChanges(client, { seed, rows });
+    await stageChanged(client, { snapshot, table, layout, rejections, onRead });
+    show("Matching");
+    if (!dryRun) await client.query(`SELECT pg_advisory_lock(${lockSpaces.import}, 0)`);
+    const purged = planned.purged + (await matchChanged(client, rejections));
+    const total = await handToLoader(client, rejections);
+    await client.query(rememberNames);
+
+    const refusals = force ? [] : await excesses(client, changed);
+    const stopped = refusals.length > 0;
+    if (!stopped && !dryRun && (!changed.known || changed.address || changed.query)) {
+      await saveSource(client, options);
+    }
+    const onBatch = (done: number) => show(dryRun ? "Comparing" : "Writing", done, total);
+    const { inTrash, ...counts } = stopped
+      ? nothingMirrored()
+      : await mirrorRows(client, source, { actor, dryRun, rejections, onBatch });
+
+    return {
+      source,
+      ...counts,
+      unchanged: stopped ? 0 : counts.unchanged + planned.unchanged,
+      purged,
+      rows,
+      rejected: await withIds(client, rejections),
+      rejectedCount: rejections.count,
+      columns: describeSyncColumns(layout, table, snapshot),
+      warnings: [
+        ...table.warnings,
+        ...(rows === 0 ? ["The source has no rows."] : []),
+        ...(inTrash > 0
+          ? [`Trashed here, and so left in the trash: ${inTrash.toLocaleString("en")}.`]
+          : []),
+      ],
+      dryRun,
+      refusals,
+      stopped,
+    };
+  }).finally(() => file.close());
+}
+
+async function withIds(client: pg.Client, rejections: Rejections) {
+  const rejected = firstRejections(rejections);
+  if (rejected.length === 0) return [];
+  const { rows } = await client.query<{ line: number; key: string }>(
+    "SELECT line, key FROM sync_ids WHERE line IN (SELECT unnest($1::int[]))",
+    [rejected.map(({ line }) => line)],
+  );
+  const ids = new Map(rows.map(({ line, key }) => [line, key]));
+  return rejected.map((row) => ({ id: ids.get(row.line) ?? null, ...row }));
+}
