@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
 import { openDatabase } from "./db/database.ts";
-import { migrate } from "./db/migrate.ts";
+import { startDatabase } from "./db/start.ts";
 import { createApp } from "./server/app.ts";
 import type { Execute } from "./server/graphql/execute-types.ts";
 import { createLog } from "./server/log.ts";
@@ -14,6 +14,8 @@ export type { ExecuteOptions } from "./server/graphql/execute-types.ts";
 export interface TagsieveOptions extends ServerSettings, WorkerSettings {
   /** A PostgreSQL 15+ database, such as `postgres://user:password@host/name`. */
   databaseUrl: string;
+  /** The way round a pooler in transaction mode, if `databaseUrl` is one. Imports need it. */
+  directUrl?: string | undefined;
   /** Read replicas of it. */
   replicaUrls?: readonly string[] | undefined;
   /** Connections in each pool. 10 by default. */
@@ -40,10 +42,12 @@ export interface Tagsieve {
 /** Migrates the database and gives the whole HTTP API as a handler for a server of your own. */
 export async function createTagsieve(options: TagsieveOptions): Promise<Tagsieve> {
   const url = checkSetting("databaseUrl", rules.databaseUrl, options.databaseUrl);
+  const directUrl = checkSetting("directUrl", rules.databaseUrl.optional(), options.directUrl);
   const log = createLog(checkSetting("logLevel", rules.logLevel, options.logLevel ?? "warn"));
   // Neither of these connects yet, so every option is checked before the database is touched.
   const db = openDatabase({
     url,
+    directUrl,
     replicaUrls: checkSetting("replicaUrls", rules.replicaUrls, options.replicaUrls),
     poolSize: checkSetting("poolSize", rules.poolSize, options.poolSize),
   });
@@ -60,7 +64,7 @@ export async function createTagsieve(options: TagsieveOptions): Promise<Tagsieve
       options.eventRetentionDays,
     ),
   };
-  await migrate(url, (step) => log.warn(step));
+  await startDatabase({ url, directUrl }, (line) => log.warn(line));
   const workers =
     options.worker === false ? undefined : startWorkers({ db, log, ...workerSettings });
 

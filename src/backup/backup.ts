@@ -22,7 +22,7 @@ export interface BackupResult {
 
 /** Writes one snapshot to `output`. It migrates nothing, and holds up no reader or writer. */
 export async function backUp(url: string, output: Writable): Promise<BackupResult> {
-  const client = await connectChecked(url);
+  const { client } = await connectChecked(url);
   try {
     await client.query(copySettings);
     if ((await appliedMigrations(client)).length === 0) {

@@ -1,6 +1,6 @@
 import pg from "pg";
 import { z } from "zod";
-import { appliedMigrations, readMigration } from "../db/migrate.ts";
+import { appliedMigrations, tablesNamedIn } from "../db/migrate.ts";
 import { damaged } from "./archive.ts";
 
 /** Left out of a backup, because `rebuild_bitmaps()` makes them again. */
@@ -18,6 +18,10 @@ export const derivedTables = [
 const tableShape = z.object({
   name: z.string(),
   columns: z.array(z.string()),
+  /** Of each column, for those that are the user's own. The first release wrote neither of these. */
+  types: z.array(z.string()).optional(),
+  /** The columns that are computed, and so are not saved. */
+  generated: z.array(z.string()).optional(),
   /** The last value of each serial column's sequence. Ids that were deleted are not used again. */
   sequences: z.record(z.string(), z.string()),
 });
@@ -50,7 +54,9 @@ export function parseManifest(text: string): Manifest {
 export async function findTables(client: pg.Client): Promise<{ own: Table[]; foreign: string[] }> {
   const { rows } = await client.query<Table>(
     `/* tables to back up */
-     SELECT relname AS name, json_agg(attname ORDER BY attnum) AS columns,
+     SELECT relname AS name, json_agg(attname ORDER BY attnum) FILTER (WHERE attgenerated = '') AS columns,
+            json_agg(format_type(atttypid, atttypmod) ORDER BY attnum) FILTER (WHERE attgenerated = '') AS types,
+            coalesce(json_agg(attname ORDER BY attnum) FILTER (WHERE attgenerated <> ''), '[]') AS generated,
             coalesce(json_object_agg(attname, last::text) FILTER (WHERE last IS NOT NULL), '{}') AS sequences
      FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
      LEFT JOIN LATERAL (
@@ -59,13 +65,11 @@ export async function findTables(client: pg.Client): Promise<{ own: Table[]; for
              = pg_get_serial_sequence(pg_class.oid::regclass::text, attname)) serial ON true
      WHERE relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
        AND relkind = 'r' AND relname <> ALL ($1)
-       AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
+       AND attnum > 0 AND NOT attisdropped
      GROUP BY relname ORDER BY relname`,
     [[...derivedTables, "_prisma_migrations"]],
   );
-  const scripts = await Promise.all((await appliedMigrations(client)).map(readMigration));
-  const naming = /(?:CREATE (?:UNLOGGED )?TABLE(?: IF NOT EXISTS)?|RENAME TO)\s+"?(\w+)/gi;
-  const named = new Set(Array.from(scripts.join("\n").matchAll(naming), (match) => match[1]));
+  const named = new Set(await tablesNamedIn(await appliedMigrations(client)));
   return {
     own: rows.filter(({ name }) => named.has(name)),
     foreign: rows.flatMap(({ name }) => (named.has(name) ? [] : name)),

@@ -8,8 +8,8 @@ import { connectChecked } from "../db/first-contact.ts";
 import {
   appliedMigrations,
   applyMigrations,
+  beginMigrating,
   listMigrations,
-  lockMigrations,
   type OnStep,
 } from "../db/migrate.ts";
 import { Refusal } from "../errors.ts";
@@ -25,6 +25,7 @@ import {
   type RowCounts,
   type Table,
 } from "./manifest.ts";
+import { addOwnColumns } from "./own-columns.ts";
 
 /**
  * Loads a backup into an empty database, in one transaction. The rows go into the tables as they
@@ -33,7 +34,10 @@ import {
 export async function restore(
   url: string,
   archive: Archive,
-  { onStep = () => {} }: { onStep?: OnStep } = {},
+  {
+    onStep = () => {},
+    onNote = () => {},
+  }: { onStep?: OnStep; onNote?: (note: string) => void } = {},
 ): Promise<RowCounts> {
   const manifest = parseManifest(await text(archive.section()));
   const known = await listMigrations();
@@ -45,18 +49,23 @@ export async function restore(
     );
   }
 
-  const client = await connectChecked(url);
+  const contact = await connectChecked(url);
+  const { client, home } = contact;
   try {
-    await client.query(`${copySettings}; BEGIN`);
-    await lockMigrations(client);
+    await client.query(copySettings);
+    await beginMigrating(contact);
     await refuseUnlessEmpty(client, manifest);
     await applyMigrations(client, manifest.migrations);
+    const notes = await addOwnColumns(client, manifest.tables);
     const rows = await load(client, manifest.tables, archive, onStep);
     await applyMigrations(client, known, onStep);
     await rebuildBitmaps(client);
     await client.query("COMMIT");
+    for (const note of notes) onNote(note);
     // The data is in, and autovacuum would get round to this, so a failure here is not the restore's.
-    const filled = [...quotedNames(manifest.tables), ...derivedTables].join(", ");
+    const filled = [...quotedNames(manifest.tables), ...derivedTables]
+      .map((name) => `${pg.escapeIdentifier(home.schema)}.${name}`)
+      .join(", ");
     await client.query(`VACUUM (ANALYZE) ${filled}`).catch(() => {});
     return rows;
   } catch (error) {

@@ -15,7 +15,7 @@ export interface CheckReport {
 
 /** Derives the bitmaps again, a chunk at a time in one snapshot, and compares. Blocks no writer. */
 export async function checkBitmaps(db: Database): Promise<CheckReport> {
-  const client = await db.connect();
+  const client = await db.connect({ session: false });
   const column = async ({ text, values }: Sql) =>
     (await client.query<[number]>({ text, values, rowMode: "array" })).rows.map(([value]) => value);
   const count = async (rows: Sql) => (await column(sql`SELECT count(*)::int FROM ${rows}`))[0] ?? 0;

@@ -2,7 +2,7 @@ import { constants } from "node:os";
 import type { Command } from "commander";
 import { type Database, openDatabase } from "../db/database.ts";
 import { startEmbedded } from "../db/embedded/index.ts";
-import { migrate } from "../db/migrate.ts";
+import { startDatabase } from "../db/start.ts";
 
 const defaultFolder = ".tagsieve";
 const demoFolder = ".tagsieve-demo";
@@ -33,8 +33,9 @@ export function withDatabase<T>(
   return withDatabaseUrl(
     command,
     async (url, place) => {
-      await migrate(url, console.error);
-      const db = openDatabase({ url, ...options });
+      const directUrl = (!place.folder && process.env.DATABASE_DIRECT_URL?.trim()) || undefined;
+      await startDatabase({ url, directUrl }, console.error);
+      const db = openDatabase({ url, directUrl, ...options });
       try {
         return await work(db, place);
       } finally {

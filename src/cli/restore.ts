@@ -18,7 +18,9 @@ export const restoreCommand = () =>
       try {
         // Checked first, so that a bad file does not so much as create a data folder.
         const archive = await openArchive(file);
-        const rows = await withDatabaseUrl(command, (url) => restore(url, archive, { onStep }));
+        const rows = await withDatabaseUrl(command, (url) =>
+          restore(url, archive, { onStep, onNote: console.error }),
+        );
         console.log(`Restored ${describeRows(rows)}.`);
       } finally {
         await file.close();

@@ -1,7 +1,10 @@
 import { PrismaPg } from "@prisma/adapter-pg";
 import pg from "pg";
 import { PrismaClient } from "./generated/client.ts";
+import { findHome, type Home } from "./home.ts";
+import { keepToTransactions, sharesSessions } from "./pooler.ts";
 import { createStatementNamer } from "./statement-names.ts";
+import { driverUrl } from "./url.ts";
 
 const connectionSeconds = 600;
 const connectTimeoutMs = 10_000;
@@ -31,10 +34,11 @@ export function createClient(url: string, options: ClientOptions): PrismaClient 
     max: options.size,
     maxLifetimeSeconds: connectionSeconds,
     idleTimeoutMillis: 60_000,
-    onConnect: (client) =>
-      client.query(
-        `${sessionSettings}; SET statement_timeout = ${options.statementTimeoutMs}; ${keepFreedMemory}`,
-      ),
+    async onConnect(client) {
+      await setUp(client, url);
+      await client.query(`SET statement_timeout = ${options.statementTimeoutMs}`);
+      await client.query(keepFreedMemory);
+    },
   };
   const adapter = new PrismaPg(pool, {
     statementNameGenerator: ({ sql }) => {
@@ -46,14 +50,44 @@ export function createClient(url: string, options: ClientOptions): PrismaClient 
   return new PrismaClient({ adapter });
 }
 
-/** A connection outside the pools, for COPY, LISTEN and scripts. The caller ends it. */
+/** A connection, and what it turned out to lead to. */
+export interface Contact {
+  client: pg.Client;
+  home: Home;
+  /** Whether a pooler lends it a session for only one transaction at a time. */
+  pooled: boolean;
+}
+
+/** Readies a new connection to `url`. Every connection to tagsieve's database goes through here. */
+export async function setUp(client: pg.ClientBase, url: string) {
+  const home = await findHome(client, url);
+  const pooled = await sharesSessions(client, { url, pid: home.pid, open: () => open(url) });
+  if (pooled) keepToTransactions(client);
+  await client.query(`${sessionSettings}; SET search_path = ${home.path}`);
+  return { home, pooled };
+}
+
+/** A connection outside the pools, for COPY and scripts. The caller ends it. */
 export async function connect(url: string): Promise<pg.Client> {
+  return (await makeContact(url)).client;
+}
+
+export async function makeContact(url: string): Promise<Contact> {
+  const client = await open(url);
+  try {
+    return { client, ...(await setUp(client, url)) };
+  } catch (error) {
+    client.end().catch(() => {});
+    throw error;
+  }
+}
+
+async function open(url: string): Promise<pg.Client> {
   const client = new pg.Client(connectionConfig(url));
   // A lost connection also fails the query in flight and every later one, where it is handled.
   client.on("error", () => {});
   try {
     await client.connect();
-    await client.query(sessionSettings);
     return client;
   } catch (error) {
     // Or a refused login would leave the socket open until the server gives up on it.
@@ -64,7 +98,7 @@ export async function connect(url: string): Promise<pg.Client> {
 
 export function connectionConfig(url: string): pg.ClientConfig {
   return {
-    connectionString: url,
+    connectionString: driverUrl(url),
     application_name: "tagsieve",
     connectionTimeoutMillis: connectTimeoutMs,
     keepAlive: true,

@@ -1,18 +1,22 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type pg from "pg";
+import { Refusal } from "../errors.ts";
 import { limits } from "../limits.ts";
-import { connect, createClient } from "./client.ts";
+import { connect, createClient, makeContact } from "./client.ts";
 import { lostRace } from "./failures.ts";
 import type { PrismaClient } from "./generated/client.ts";
 import { holdOffTagChanges, lockBulk } from "./locks.ts";
 import { createReadRouter } from "./replicas.ts";
 import type { Queryable } from "./sql.ts";
+import { withSchemaOf } from "./url.ts";
 import { createWriteQueue } from "./write-queue.ts";
 
 export type Reader = PrismaClient;
 
 export interface Database {
   readonly url: string;
+  /** The way round a pooler, or `url` again if none was given. */
+  readonly directUrl: string;
   /** Reads on the primary. A statement may take 30 seconds. */
   readonly primary: Reader;
   /** Reads that see every write acknowledged so far: on a replica that has them, else the primary. */
@@ -23,8 +27,11 @@ export interface Database {
   writeBulk<T>(work: (tx: Queryable) => Promise<T>): Promise<T>;
   /** How many writes are waiting for a bulk change to end. They hold no connection. */
   writesBehindBulk(): number;
-  /** A connection to the primary outside the pools, for COPY and LISTEN. The caller ends it. */
-  connect(): Promise<pg.Client>;
+  /**
+   * A connection to the primary outside the pools, which the caller ends. Work that keeps nothing
+   * between transactions but its SETs says `session: false`, and can then go through any pooler.
+   */
+  connect(options?: { session?: boolean }): Promise<pg.Client>;
   close(): Promise<void>;
 }
 
@@ -36,6 +43,7 @@ export interface Writer {
 
 export interface DatabaseOptions {
   url: string;
+  directUrl?: string | undefined;
   replicaUrls?: readonly string[] | undefined;
   /** Connections in each pool: one pool for reads on each server, and one for writes. */
   poolSize?: number | undefined;
@@ -49,10 +57,11 @@ const transactionTimes = { maxWait: 10_000, timeout: 2 ** 31 - 1 };
 /** Opens a migrated database. Connections are made when first needed. */
 export function openDatabase(options: DatabaseOptions): Database {
   const { url, replicaUrls = [], poolSize = 10, onStatement } = options;
+  const directUrl = withSchemaOf(url, options.directUrl ?? url);
   const pool = { size: poolSize, onStatement };
   const reading = { ...pool, statementTimeoutMs: limits.readStatementMs };
   const primary = createClient(url, reading);
-  const replicas = replicaUrls.map((replicaUrl) => createClient(replicaUrl, reading));
+  const replicas = replicaUrls.map((other) => createClient(withSchemaOf(url, other), reading));
   // A pool of its own, so that writers who wait for a lock cannot starve searches.
   const writes = createClient(url, { ...pool, statementTimeoutMs: 0 });
   // One connection for the bulk change in hand, and one on which others wait for its end.
@@ -65,13 +74,14 @@ export function openDatabase(options: DatabaseOptions): Database {
 
   return {
     url,
+    directUrl,
     primary,
     reader: createReadRouter(primary, replicas),
     write: (work) => queue.ordinary(() => transact(writes, work)),
     writeBulk: (work) =>
       queue.bulk(() => transact(lengthy, (tx) => lockBulk(tx).then(() => work(tx)))),
     writesBehindBulk: queue.behindBulk,
-    connect: () => connect(url),
+    connect: ({ session = true } = {}) => (session ? connectSession(directUrl) : connect(url)),
     async close() {
       await Promise.all(
         [primary, writes, lengthy, ...replicas].map((client) => client.$disconnect()),
@@ -89,6 +99,17 @@ async function transact<T>(client: PrismaClient, work: (tx: Queryable) => Promis
       await sleep(Math.random() * 20 * attempt);
     }
   }
+}
+
+async function connectSession(url: string): Promise<pg.Client> {
+  const { client, pooled } = await makeContact(url);
+  if (!pooled) return client;
+  await client.end();
+  throw new Refusal(
+    "UNAVAILABLE",
+    "This needs a session of its own, which a pooler in transaction mode cannot give. " +
+      "Set DATABASE_DIRECT_URL to an address that goes round it.",
+  );
 }
 
 /** Runs several reads against one state of the database. */

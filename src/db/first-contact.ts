@@ -1,38 +1,48 @@
 import pg from "pg";
 import { Refusal } from "../errors.ts";
-import { connect } from "./client.ts";
+import { quote } from "../text.ts";
+import { type Contact, makeContact } from "./client.ts";
+import type { Home } from "./home.ts";
+import { driverUrl, schemaIn } from "./url.ts";
 
 /**
  * Connects to a server that may be the wrong one, or none, and checks that it will do.
  * Each failure is one line that names the place and never the password.
  */
-export async function connectChecked(url: string): Promise<pg.Client> {
+export async function connectChecked(url: string): Promise<Contact> {
   const place = describeDatabase(url);
-  const client = await connect(url).catch((error: NodeJS.ErrnoException) => {
+  const contact = await makeContact(url).catch((error: NodeJS.ErrnoException) => {
     throw new Refusal("UNAVAILABLE", `Cannot connect to ${place}: ${causeOf(error)}.`);
   });
   try {
-    await checkServer(client);
-    return client;
+    await checkServer(contact.client);
+    checkHome(contact.home, url);
+    return contact;
   } catch (error) {
-    await client.end();
+    await contact.client.end();
     throw error;
   }
+}
+
+/** Neither guess is safe: a second, empty installation, or one that was meant for something else. */
+function checkHome({ schema, installed }: Home, url: string): void {
+  const [other] = installed;
+  if (other === undefined || installed.includes(schema) || schemaIn(url)) return;
+  throw new Refusal(
+    "UNAVAILABLE",
+    `tagsieve is installed in the schema ${quote(other)}, which this user does not search. Add ` +
+      `?schema=${encodeURIComponent(other)} to the database URL, or name another schema for a ` +
+      "second installation.",
+  );
 }
 
 function describeDatabase(url: string): string {
   // An unescaped / or # in a password would pass the rest of it off as the database's name.
   const wellFormed = /^postgres(ql)?:\/\/[^/?#]*(\/[^?#@]*)?(\?[^#]*)?$/.test(url);
-  const schema = /[?&]schema=([^&]*)/.exec(url)?.[1] ?? "public";
-  if (wellFormed && schema !== "public") {
-    throw new Refusal(
-      "INVALID",
-      'tagsieve does not read "schema" in a database URL. Give it a database of its own.',
-    );
-  }
+  if (wellFormed) schemaIn(url);
   try {
     if (wellFormed) {
-      const { database, host, port } = new pg.Client(url);
+      const { database, host, port } = new pg.Client(driverUrl(url));
       return `the database "${database}" at ${host}:${port}`;
     }
   } catch (error) {
@@ -53,9 +63,38 @@ const causes: Record<string, string> = {
   EAI_AGAIN: "the host's name could not be looked up",
 };
 
-function causeOf({ code = "", message }: NodeJS.ErrnoException): string {
+const unverified =
+  "sslmode=no-verify to encrypt without knowing who answers, as psql's require does";
+
+// psql falls back by itself, or verifies nothing. Here that takes the user's word.
+const waysOut: [RegExp, string][] = [
+  [
+    /ERR_TLS_CERT_ALTNAME_INVALID/,
+    `Use a host name that the certificate has, or put in the URL ${unverified}`,
+  ],
+  [
+    /^(\w*SELF_SIGNED|UNABLE_TO_|CERT_)/,
+    `tagsieve verifies the certificate. Put in the URL sslrootcert=FILE to trust its authority, or ${unverified}`,
+  ],
+  [
+    /does not support SSL/,
+    "tagsieve does not fall back by itself. Put sslmode=disable in the URL to go unencrypted",
+  ],
+  [
+    /no encryption|SSL.* required|connection is insecure/i,
+    "If it asks for TLS, put sslmode=verify-full in the URL",
+  ],
+  [/statement pooling/, "Set the pooler to transaction or session mode"],
+];
+
+/** Why a connection failed, with the way out where the URL would have done for psql. */
+export function causeOf({ code = "", message }: NodeJS.ErrnoException): string {
   if (message.includes("client password must be")) return "the server asks for a password";
-  return causes[code] ?? (message || code).replace(/\s+/g, " ").replace(/\.$/, "");
+  // Node's own advice after the semicolon is about its command line.
+  const said = (message || code).replace(/; if the root CA.*/s, "").replace(/\s+/g, " ");
+  const cause = causes[code] ?? said.replace(/[. ]+$/, "");
+  const wayOut = waysOut.find(([sign]) => sign.test(`${code} ${message}`))?.[1];
+  return wayOut ? `${cause}. ${wayOut}` : cause;
 }
 
 async function checkServer(client: pg.Client): Promise<void> {

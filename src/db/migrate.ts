@@ -2,9 +2,12 @@ import { createHash, randomUUID } from "node:crypto";
 import { readdir, readFile } from "node:fs/promises";
 import pg from "pg";
 import { Refusal } from "../errors.ts";
+import type { Contact } from "./client.ts";
 import { isUnreachable } from "./failures.ts";
 import { connectChecked } from "./first-contact.ts";
 import { lockSpaces } from "./locks.ts";
+import { moveIn } from "./move-in.ts";
+import { creatingClosed } from "./privileges.ts";
 import { applyRoutines } from "./routines.ts";
 
 const folder = new URL("../../prisma/migrations/", import.meta.url);
@@ -25,49 +28,78 @@ export function readMigration(name: string): Promise<string> {
   return readFile(new URL(`${name}/migration.sql`, folder), "utf8");
 }
 
+/** The tables that these migrations create. Any other in the schema is someone else's. */
+export async function tablesNamedIn(migrations: string[]): Promise<string[]> {
+  const scripts = await Promise.all(migrations.map(readMigration));
+  const naming = /(?:CREATE (?:UNLOGGED )?TABLE(?: IF NOT EXISTS)?|RENAME TO)\s+"?(\w+)/gi;
+  return Array.from(scripts.join("\n").matchAll(naming), ([, name = ""]) => name);
+}
+
 /** Told of each long step as it begins. */
 export type OnStep = (step: string) => void;
 
 /** Applies the missing migrations, all or none, and returns their names. */
 export async function migrate(url: string, onStep?: OnStep): Promise<string[]> {
-  const client = await connectChecked(url);
-  try {
-    await client.query("BEGIN; SET LOCAL statement_timeout = 0");
-    const applied = await applyMigrations(client, await listMigrations(), onStep);
-    await client.query("COMMIT");
-    return applied;
-  } finally {
-    await client.end();
-  }
+  const contact = await connectChecked(url);
+  return migrateOver(contact, onStep).finally(() => contact.client.end());
+}
+
+/** The same over the caller's connection, which must be ended if this fails. */
+export async function migrateOver(contact: Contact, onStep?: OnStep): Promise<string[]> {
+  await beginMigrating(contact);
+  const applied = await applyMigrations(contact.client, await listMigrations(), onStep);
+  await contact.client.query("COMMIT");
+  return applied;
+}
+
+/** Opens the transaction in which migrations can be applied. */
+export async function beginMigrating({ client, home }: Contact): Promise<void> {
+  await client.query("BEGIN; SET LOCAL statement_timeout = 0");
+  await explained("make the schema and the extensions", () => moveIn(client, home));
+  await lockMigrations(client);
 }
 
 /** Makes other commands wait at their start, until the caller's transaction ends. */
 export async function lockMigrations(client: pg.Client): Promise<void> {
-  await client.query("SELECT pg_advisory_xact_lock($1, 0)", [lockSpaces.migration]);
+  // As lock_key(), which may not be there yet.
+  const key = "CASE current_schema() WHEN 'public' THEN 0 ELSE hashtext(current_schema()) END";
+  await client.query(`SELECT pg_advisory_xact_lock($1, ${key})`, [lockSpaces.migration]);
 }
 
+const ownSchemaAdvice =
+  "Give tagsieve a schema of its own: add ?schema=tagsieve to the database URL.";
+
 /**
- * The names in the ledger, oldest first: none for a database that tagsieve has not touched.
- * Refuses a database that is newer than this version.
+ * tagsieve's names in the ledger, oldest first: none for a schema that it has not touched.
+ * Refuses one that is newer than this version, or that another program's migrations manage.
  */
 export async function appliedMigrations(client: pg.Client): Promise<string[]> {
-  const applied = await explained("read the ledger of migrations", () => readLedger(client));
+  const ledger = await explained("read the ledger of migrations", () => readLedger(client));
+  if (!ledger) return [];
   const known = await listMigrations();
+  if (!ledger.some((name) => known.includes(name))) {
+    // Prisma would find tables that its migrations did not make, and offer to reset the schema.
+    throw new Refusal(
+      "UNAVAILABLE",
+      `The table _prisma_migrations here is another program's. ${ownSchemaAdvice}`,
+    );
+  }
+  // A program that came later may share the ledger. Prisma numbers its migrations by the clock.
+  const applied = ledger.filter((name) => /^\d{4}_/.test(name));
   const unknown = applied.find((name) => !known.includes(name));
   if (!unknown) return applied;
   throw new Refusal(
     "UNAVAILABLE",
-    `The database has the migration ${unknown}, which this version does not know. ` +
-      "Upgrade tagsieve, or give it a database of its own.",
+    `The database has the migration ${unknown}, which this version does not know. Upgrade tagsieve.`,
   );
 }
 
-async function readLedger(client: pg.Client): Promise<string[]> {
+async function readLedger(client: pg.Client): Promise<string[] | undefined> {
   // Not to_regclass, whose cache can miss a ledger that was made while waiting for the lock.
   const ledger = await client.query(
     "SELECT FROM pg_tables WHERE schemaname = current_schema() AND tablename = '_prisma_migrations'",
   );
-  if (ledger.rowCount === 0) return [];
+  if (ledger.rowCount === 0) return undefined;
   const { rows } = await client.query<{ name: string }>(
     `SELECT migration_name AS name FROM _prisma_migrations
      WHERE finished_at IS NOT NULL AND rolled_back_at IS NULL`,
@@ -87,9 +119,12 @@ export async function applyMigrations(
   for (const name of missing) {
     if (done.length > 0) onStep(`Upgrading the database: ${name}`);
     const script = await readMigration(name);
-    await explained(`apply the migration ${name}`, async () => {
+    const apply = async () => {
       await client.query(createLedger);
       await client.query(script);
+    };
+    await explained(`apply the migration ${name}`, () => creatingClosed(client, apply), {
+      ifTaken: done.length > 0 ? "If that is your own, rename it." : ownSchemaAdvice,
     });
     await client.query(
       `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
@@ -119,19 +154,23 @@ async function indexFields(client: pg.Client, onStep: OnStep): Promise<void> {
 }
 
 const advice: Record<string, string> = {
-  "42501": " The user must own the database.",
-  "42P07": " Give tagsieve a database of its own.",
+  "42501": " The user must own the database, or have CREATE on it and own tagsieve's schema.",
   "25006": " The URL must name the primary, not a replica.",
 };
 
-async function explained<T>(task: string, work: () => Promise<T>): Promise<T> {
+/** A table, a function or a type of that name exists. */
+const nameTaken = ["42P07", "42723", "42710"];
+
+async function explained<T>(task: string, work: () => Promise<T>, { ifTaken = "" } = {}) {
   try {
     return await work();
   } catch (error) {
     if (!(error instanceof pg.DatabaseError) || isUnreachable(error)) throw error;
+    const { code = "", message } = error;
+    const wayOut = ifTaken && nameTaken.includes(code) ? ` ${ifTaken}` : (advice[code] ?? "");
     throw new Refusal(
       "UNAVAILABLE",
-      `Could not ${task}: ${error.message}.${advice[error.code ?? ""] ?? ""} Nothing was changed.`,
+      `Could not ${task}: ${message}.${wayOut} Nothing was changed.`,
     );
   }
 }

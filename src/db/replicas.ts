@@ -12,7 +12,8 @@ interface Replica {
 }
 
 /** Positions in another cluster's log mean nothing here, so a replica has to show that it is ours. */
-const identity = sql`(SELECT system_identifier FROM pg_control_system()) || '/' || current_database()`;
+const identity = sql`(SELECT system_identifier FROM pg_control_system()) || '/' || current_database()
+  || '/' || current_schema()`;
 
 // An acknowledged commit has been flushed, unless the server has been told not to wait for that.
 const acknowledged = sql`/* primary's position */ SELECT ${identity} AS identity,

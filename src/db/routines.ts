@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { readdir, readFile } from "node:fs/promises";
 import type pg from "pg";
+import { creatingClosed, secureFunctions } from "./privileges.ts";
 
 const folder = new URL("../../prisma/sql/", import.meta.url);
 
@@ -11,11 +12,19 @@ const folder = new URL("../../prisma/sql/", import.meta.url);
 export async function applyRoutines(client: pg.Client): Promise<void> {
   const names = (await readdir(folder)).filter((name) => name.endsWith(".sql")).sort();
   const scripts = await Promise.all(names.map((name) => readFile(new URL(name, folder), "utf8")));
-  const digest = createHash("sha256").update(scripts.join("\n")).digest("hex");
-  const { rows } = await client.query<{ digest: string | null }>(
-    "SELECT obj_description('_prisma_migrations'::regclass, 'pg_class') AS digest",
+  // They also depend on the schema's name and the locale, which a rename or pg_dump can change.
+  const { rows } = await client.query<{ digest: string | null; place: string }>(
+    `SELECT obj_description('_prisma_migrations'::regclass, 'pg_class') AS digest,
+            current_schema() || ' ' || datctype AS place
+     FROM pg_database WHERE datname = current_database()`,
   );
+  const digest = createHash("sha256")
+    .update([rows[0]?.place, ...scripts].join("\n"))
+    .digest("hex");
   if (rows[0]?.digest === digest) return;
-  for (const script of scripts) await client.query(script);
+  await creatingClosed(client, async () => {
+    for (const script of scripts) await client.query(script);
+  });
+  await secureFunctions(client);
   await client.query(`COMMENT ON TABLE _prisma_migrations IS '${digest}'`);
 }

@@ -6,7 +6,8 @@ import { findStrays, quotesIn } from "../search/quotes.ts";
 import { checkTagging, type TaggingInput } from "../tags/tag-customers.ts";
 import { packInput } from "./input.ts";
 import { type Job, jobColumns } from "./job.ts";
-import { enqueue, ensureQueue } from "./queue.ts";
+import { enqueue } from "./queue.ts";
+import { ensureQueue } from "./queue-schema.ts";
 
 export type TaggingOrder = { input: TaggingInput } & Optional<{ runAt: Date; priority: number }>;
 

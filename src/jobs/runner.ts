@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
 import type { Task, WorkerEvents } from "graphile-worker";
-import { createQueuePool, ensureQueue, queueSchema, taskName } from "./queue.ts";
+import { taskName } from "./queue.ts";
+import { createQueuePool, ensureQueue, findQueue } from "./queue-schema.ts";
 import { type Running, runJob } from "./run.ts";
 
 /**
@@ -12,16 +13,16 @@ export async function runQueue(running: Running, stopping: AbortSignal): Promise
   await ensureQueue(db);
   const { runTaskList, Logger } = await import("graphile-worker");
   // The library never frees what a start allocates, so an outage is waited out here.
-  await db.primary.$executeRaw`SELECT 1`;
+  const schema = await findQueue(db.primary);
   if (stopping.aborted) return;
 
   const task: Task = (payload) => runJob(running, (payload as { id: number }).id);
-  const pgPool = createQueuePool(db.url);
+  const pgPool = createQueuePool(db);
   const events: WorkerEvents = new EventEmitter();
   const workers = runTaskList(
     {
       events,
-      schema: queueSchema,
+      schema,
       concurrency: 1,
       // New jobs are announced. This finds the delayed ones.
       pollInterval: 1_000,

@@ -49,7 +49,7 @@ export function openKeyring(db: Database, onFailure: (error: unknown) => void): 
     const reused = connection !== undefined;
     try {
       if (!connection) {
-        connection = await db.connect();
+        connection = await db.connect({ session: false });
         // The driver's time limit alone would leave PostgreSQL waiting, if the table were locked.
         await connection.query(`SET statement_timeout = ${queryTimeoutMs}`);
       }

@@ -112,7 +112,7 @@ test("a database that is newer, or is another program's, is refused unchanged", 
 
   const other = await database({ migrated: false });
   await other.sql("CREATE TABLE segments (id int)");
-  expect(await failureWith(other.url)).toMatch(/"segments" already exists.*database of its own/);
+  expect(await failureWith(other.url)).toMatch(/"segments" already exists.*schema=tagsieve/);
   expect(await other.sql("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")).toEqual([
     { tablename: "segments" },
   ]);

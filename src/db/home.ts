@@ -1,0 +1,50 @@
+import { createHash } from "node:crypto";
+import pg from "pg";
+import { schemaIn } from "./url.ts";
+
+/** Where an installation lives in a database that may hold others, and other programs' tables. */
+export interface Home {
+  /** It may not exist yet. */
+  schema: string;
+  /** The schemas in which tagsieve is installed. */
+  installed: string[];
+  /** The schemas that the server would have this user search. */
+  userPath: string[];
+  /** What to search instead, as the value of `search_path`. */
+  path: string;
+  /** Of the server's process that answered. */
+  pid: number;
+}
+
+// An installation is known by a function of its first migration, since tables' names are common.
+const survey = `/* where tagsieve is */
+  SELECT pg_backend_pid() AS pid, current_schemas(false)::text[] AS "userPath", ARRAY(
+    SELECT nspname::text FROM pg_proc JOIN pg_namespace n ON n.oid = pronamespace
+    WHERE proname = 'fold_unicode_accents' ORDER BY 1) AS installed`;
+
+/** The schema that the URL names; else the first on the user's path that has an installation. */
+export async function findHome(client: pg.ClientBase, url: string): Promise<Home> {
+  const named = schemaIn(url);
+  const [found] = (await client.query(survey)).rows as [Omit<Home, "schema" | "path">];
+  const { installed, userPath } = found;
+  const existing = userPath.find((name) => installed.includes(name));
+  const choose = (schema: string, rest: string[]): Home => {
+    const path = [...new Set([schema, ...rest])].map(pg.escapeIdentifier).join(", ");
+    return { ...found, schema, path };
+  };
+  // Alone on the path, so that if it is missing no name can fall through to someone else's table.
+  if (named && named !== "public") return choose(named, []);
+  // "public" ends most URLs written for Prisma, and has been taken for installations elsewhere.
+  const schema =
+    named && installed.includes(named) ? named : (existing ?? named ?? userPath[0] ?? "public");
+  // The rest of the path is for the user's own triggers.
+  return choose(schema, userPath.includes(schema) ? userPath : []);
+}
+
+/** Each installation's job queue has a schema of its own, and never the library's default. */
+export function queueSchemaFor(home: string): string {
+  if (home === "public") return "tagsieve_queue";
+  // Short, because the library puts it into the names of its statements.
+  const plain = /^[a-z0-9_]{1,20}$/.test(home);
+  return `tagsieve_queue_${plain ? home : createHash("sha256").update(home).digest("hex").slice(0, 12)}`;
+}

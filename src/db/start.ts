@@ -1,0 +1,87 @@
+import { randomInt } from "node:crypto";
+import { Refusal } from "../errors.ts";
+import { quote } from "../text.ts";
+import type { Contact } from "./client.ts";
+import { connectChecked } from "./first-contact.ts";
+import { queueSchemaFor } from "./home.ts";
+import { listMigrations, migrateOver, tablesNamedIn } from "./migrate.ts";
+import { findOpenTables } from "./privileges.ts";
+import { schemaIn, withSchemaOf } from "./url.ts";
+
+export interface Addresses {
+  url: string;
+  /** The way round a pooler in transaction mode. */
+  directUrl?: string | undefined;
+}
+
+/** Checks the addresses and migrates. `say` is given each step and each warning, as one line. */
+export async function startDatabase({ url, directUrl }: Addresses, say: (line: string) => void) {
+  const contact = await connectChecked(url);
+  try {
+    const direct = directUrl ? await checkDirect(contact, withSchemaOf(url, directUrl)) : contact;
+    await migrateOver(contact, say);
+    const warnings = [
+      direct.pooled &&
+        "The database is behind a pooler in transaction mode, so import and sync will be refused. " +
+          "Set DATABASE_DIRECT_URL to an address that goes round it.",
+      otherInstallation(contact, url),
+      await openTables(contact),
+      await noRoomForQueue(contact),
+    ];
+    for (const warning of warnings) if (warning) say(`Warning: ${warning}`);
+  } finally {
+    await contact.client.end();
+  }
+}
+
+/** Or an import would go to one database while searches read another. Only its own sees a lock. */
+async function checkDirect({ client, home }: Contact, directUrl: string): Promise<Contact> {
+  const direct = await connectChecked(directUrl);
+  try {
+    const tryLock = `SELECT pg_try_advisory_xact_lock(${randomInt(2 ** 47)}) AS free`;
+    await direct.client.query(`BEGIN; ${tryLock}`);
+    const [{ free }] = (await client.query(tryLock)).rows;
+    await direct.client.query("ROLLBACK");
+    if (!free && direct.home.schema === home.schema) return direct;
+    const other = free ? "database" : "schema";
+    throw new Refusal("INVALID", `The direct URL leads to another ${other} than the database URL.`);
+  } finally {
+    await direct.client.end();
+  }
+}
+
+function otherInstallation({ home }: Contact, url: string): string | undefined {
+  const { schema, installed, userPath } = home;
+  const [first, second] = userPath.filter((name) => installed.includes(name));
+  const named = schemaIn(url);
+  // With "public" named, earlier versions used the first on the path all the same.
+  const other = named === undefined ? second : named === "public" && first !== schema && first;
+  if (!other) return undefined;
+  return (
+    `tagsieve is installed in the schemas ${quote(schema)} and ${quote(other)}, and is using ` +
+    `${quote(schema)}. Choose with ?schema= in the database URL.`
+  );
+}
+
+async function openTables({ client }: Contact): Promise<string | undefined> {
+  const { roles, tables } = await findOpenTables(
+    client,
+    await tablesNamedIn(await listMigrations()),
+  );
+  if (roles.length === 0) return undefined;
+  return (
+    `tagsieve's tables are open to ${roles.join(", ")}. Unless that is meant, run this, and replace ` +
+    `any keys and webhook secrets: REVOKE ALL ON ${tables.join(", ")} FROM ${roles.join(", ")};`
+  );
+}
+
+async function noRoomForQueue({ client, home }: Contact): Promise<string | undefined> {
+  const schema = queueSchemaFor(home.schema);
+  const { rowCount } = await client.query(
+    `SELECT WHERE NOT has_database_privilege(current_database(), 'CREATE')
+       AND NOT EXISTS (SELECT FROM pg_tables WHERE schemaname = $1)`,
+    [schema],
+  );
+  if (rowCount === 0) return undefined;
+  return `Jobs will not run: to make the schema ${schema}, the user needs CREATE on the database.`;
+}

@@ -1,0 +1,78 @@
+import pg from "pg";
+import { connectionConfig, setUp } from "../db/client.ts";
+import type { Database } from "../db/database.ts";
+import { queueSchemaFor } from "../db/home.ts";
+import { lockSpaces } from "../db/locks.ts";
+import { closeSchema } from "../db/privileges.ts";
+import { type Queryable, queryOne, sql } from "../db/sql.ts";
+
+/** The name of the schema that holds this installation's queue. It needs no quotes. */
+export async function findQueue(db: Queryable): Promise<string> {
+  const { home } = await queryOne<{ home: string }>(db, sql`SELECT current_schema()::text AS home`);
+  return queueSchemaFor(home);
+}
+
+/** For the library, which listens on one connection and works on the other. */
+export function createQueuePool({ directUrl }: Database): pg.Pool {
+  // A lost connection also fails its next query, where it is handled.
+  const ignore = () => {};
+  const pool = new pg.Pool({
+    ...connectionConfig(directUrl),
+    max: 2,
+    async onConnect(client) {
+      client.on("error", ignore);
+      await setUp(client, directUrl);
+      keepUpgradesPrivate(client);
+    },
+  });
+  return pool.on("error", ignore).on("connect", ignore);
+}
+
+/**
+ * The library announces its migrations to the whole database, and every worker that hears shuts
+ * down, whatever its schema: another installation's, or the user's own.
+ */
+function keepUpgradesPrivate(client: pg.ClientBase): void {
+  const channel = "worker:migrate";
+  const query = client.query.bind(client) as (...args: unknown[]) => unknown;
+  client.query = ((text: unknown, ...more: unknown[]) => {
+    if (Array.isArray(more[0]) && more[0][0] === channel) return query("SELECT");
+    return query(
+      typeof text === "string" ? text.replace(` LISTEN "${channel}";`, "") : text,
+      ...more,
+    );
+  }) as typeof client.query;
+}
+
+const installed = new WeakMap<Database, Promise<void>>();
+
+/** Creates or upgrades the queue's schema, when this process first needs it. */
+export function ensureQueue(db: Database): Promise<void> {
+  const installing =
+    installed.get(db) ??
+    install(db).catch((error: unknown) => {
+      installed.delete(db);
+      throw error;
+    });
+  installed.set(db, installing);
+  return installing;
+}
+
+async function install(db: Database): Promise<void> {
+  const { runMigrations, Logger } = await import("graphile-worker");
+  const schema = await findQueue(db.primary);
+  const pgPool = createQueuePool(db);
+  let guard: pg.PoolClient | undefined;
+  try {
+    // One process at a time: the library's own guard gives up after two clashes.
+    guard = await pgPool.connect();
+    await guard.query(`BEGIN; SELECT pg_advisory_xact_lock(${lockSpaces.queueSchema}, lock_key())`);
+    const found = await guard.query("SELECT FROM pg_tables WHERE schemaname = $1", [schema]);
+    await runMigrations({ pgPool, schema, logger: new Logger(() => () => {}) });
+    if (found.rowCount === 0) await closeSchema(guard, schema);
+    await guard.query("COMMIT");
+  } finally {
+    guard?.release(true);
+    await pgPool.end();
+  }
+}
