@@ -14,14 +14,6 @@ export function shareDeclarations(tx: Queryable | pg.Client): Promise<Declaratio
   return read(tx, sql`share_declarations()`);
 }
 
-/** `shareDeclarations`, which a write with no attributes can do without. */
-export async function declarationsFor(
-  tx: Queryable,
-  attributes: object | null | undefined,
-): Promise<Declarations> {
-  return Object.keys(attributes ?? {}).length > 0 ? shareDeclarations(tx) : new Map();
-}
-
 export function readDeclarations(db: Queryable | pg.Client): Promise<Declarations> {
   return read(db, sql`declared_attributes`);
 }

@@ -2,7 +2,7 @@ import { lockJobInputs } from "../db/job-names.ts";
 import { type Queryable, sql } from "../db/sql.ts";
 import type { StoredInput } from "../jobs/input.ts";
 import { endJob } from "../jobs/job.ts";
-import { findStrays, keyOf, quotesIn, withoutQuotes } from "../search/quotes.ts";
+import { findStrays, keyOf, quotesIn, quotingKeys, withoutQuotes } from "../search/quotes.ts";
 import type { Subject } from "./subject.ts";
 
 /**
@@ -12,7 +12,7 @@ import type { Subject } from "./subject.ts";
 export async function eraseFromJobs(tx: Queryable, subject: Subject): Promise<void> {
   await lockJobInputs(tx);
   const jobs = await tx.$queryRaw<{ id: number }[]>`/* jobs that quote */
-    SELECT id FROM jobs WHERE finished_at IS NULL AND (input -> 'selection' ?| '{where,search}'
+    SELECT id FROM jobs WHERE finished_at IS NULL AND (input -> 'selection' ?| ${quotingKeys}::text[]
       OR input -> 'selection' -> 'ids' ? ${subject.id}::text)`;
   for (const { id } of jobs) await eraseFromJob(tx, id, subject);
 }

@@ -1,5 +1,12 @@
 import { type Queryable, sql } from "../db/sql.ts";
-import { findStrays, keyOf, type Quoting, quotesIn, withoutQuotes } from "../search/quotes.ts";
+import {
+  findStrays,
+  keyOf,
+  type Quoting,
+  quotesIn,
+  quotingKeys,
+  withoutQuotes,
+} from "../search/quotes.ts";
 import type { Subject } from "./subject.ts";
 
 const readAtOnce = 200;
@@ -39,9 +46,9 @@ export async function eraseFromLog(tx: Queryable, subject: Subject): Promise<voi
     UPDATE events SET data = ${data}::jsonb, customer_id = NULL WHERE customer_id = ${subject.rowId}`;
 }
 
-/** The bulk events that list the id, or that have a `where` or a `search`, in batches. */
+/** The bulk events that list the id, or that may quote anyone, in batches. */
 async function* quotingEvents(tx: Queryable, customerId: string) {
-  const quoting = sql`type = 'customers.tagged' AND (data -> 'selection' ?| '{where,search}'
+  const quoting = sql`type = 'customers.tagged' AND (data -> 'selection' ?| ${quotingKeys}::text[]
     OR data -> 'selection' -> 'ids' ? ${customerId}::text)`;
   // Each half has an index.
   const found = await tx.$queryRaw<{ id: number }[]>`/* events that quote */

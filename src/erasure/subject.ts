@@ -40,7 +40,10 @@ export async function readSubject(
     id: present.id,
     fits({ field, text }) {
       if (field === "search") return wordsOf(text).every((word) => allText.includes(word));
-      if (field !== "attributes") return values.get(field)?.has(fold(text)) === true;
+      if (field === "externalIds")
+        return versions.some(({ externalId }) => externalId === text.trim());
+      if (field !== "attributes")
+        return values.get(field === "emails" ? "email" : field)?.has(fold(text)) === true;
       return Object.entries(JSON.parse(text)).some(([key, value]) =>
         versions.some(({ attributes }) => isDeepStrictEqual(attributes?.[key], value)),
       );

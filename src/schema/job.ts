@@ -1,6 +1,7 @@
 import { encodeId } from "../ids.ts";
 import { cancelJob, findJob, type Job, type JobStatus } from "../jobs/job.ts";
 import { queueTagging } from "../jobs/queue-tagging.ts";
+import { emptyListWarnings } from "../search/warnings.ts";
 import { builder, described } from "./builder.ts";
 import { TagCustomersInput } from "./bulk-tagging.ts";
 import { idDescription, NodeType } from "./node.ts";
@@ -34,10 +35,20 @@ export const JobType = builder.objectRef<Job>("Job").implement({
   }),
 });
 
-const JobPayload = payloadType<Job>("JobPayload", "The result of queueing or cancelling a job.");
+const JobPayload = payloadType<Job & { warnings?: string[] }>(
+  "JobPayload",
+  "The result of queueing or cancelling a job.",
+);
 
 builder.objectField(JobPayload, "job", (t) =>
   t.expose("value", { type: JobType, nullable: true, description: "The job. Null if refused." }),
+);
+
+builder.objectField(JobPayload, "warnings", (t) =>
+  t.stringList({
+    description: "Empty lists in the selection's `where`, which leave nobody out.",
+    resolve: ({ value }) => value?.warnings ?? [],
+  }),
 );
 
 const idArgs = () =>
@@ -66,7 +77,11 @@ builder.mutationFields((t) => ({
         description: "Of the jobs that are due, the highest runs first. From -32,767 to 32,767.",
       }),
     },
-    resolve: (_, order, context) => attempt(context, () => queueTagging(context, order)),
+    resolve: (_, order, context) =>
+      attempt(context, async () => ({
+        ...(await queueTagging(context, order)),
+        warnings: emptyListWarnings(order.input.selection.where ?? {}),
+      })),
   }),
   cancelJob: t.field({
     type: JobPayload,

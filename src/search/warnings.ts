@@ -5,7 +5,7 @@ import { leaves } from "../filter/tree.ts";
 import { quote } from "../text.ts";
 import type { Criteria } from "./criteria.ts";
 import { describeUnknownField, spacingAdvice, unknownFields, unknownTags } from "./unknown.ts";
-import { givenAttributes } from "./where.ts";
+import { givenAttributes, type WhereInput } from "./where.ts";
 
 /** What the caller probably did not mean, and how to say it. */
 export async function warningsAbout(db: Queryable, criteria: Criteria): Promise<string[]> {
@@ -21,7 +21,24 @@ export async function warningsAbout(db: Queryable, criteria: Criteria): Promise<
       `\`where\` finds those whose ${quote(name)} is exactly that object. To compare, give \`filter\` a condition such as {fields: [{name: ${quote(name)}, number: {gt: 500}}]}.`,
     );
   }
-  return warnings;
+  return [...warnings, ...emptyListWarnings(criteria.where)];
+}
+
+const listFields = {
+  email: "email",
+  firstName: "first_name",
+  lastName: "last_name",
+  company: "company",
+};
+
+/** A list that came out empty was meant as nobody, but leaves the rest of the request to choose. */
+export function emptyListWarnings(where: WhereInput): string[] {
+  return Object.entries(listFields).flatMap(([list, field]) => {
+    if (where[list as keyof typeof listFields]?.length !== 0) return [];
+    const condition = `give \`filter\` the condition {fields: [{name: "${field}", text: {in: []}}]}`;
+    const advice = list === "email" ? `list a selection's \`emails\`, or ${condition}` : condition;
+    return `\`where: {${list}: []}\` asks for nothing, so it leaves nobody out. For an empty list to mean nobody, ${advice}.`;
+  });
 }
 
 const operator =

@@ -1,7 +1,5 @@
 import { type Queryable, sql } from "../db/sql.ts";
 import { Refusal, underField } from "../errors.ts";
-import { decodeId } from "../ids.ts";
-import { limits } from "../limits.ts";
 import type { Optional } from "../optional.ts";
 import {
   type Criteria,
@@ -11,10 +9,13 @@ import {
   resolveCriteria,
 } from "../search/criteria.ts";
 import { refuseHalfConverted, refuseUnknown } from "../search/unknown.ts";
-import { quote } from "../text.ts";
+import { emptyListWarnings } from "../search/warnings.ts";
+import { findListed, type Listed, type Lists } from "./listed.ts";
 
-export type Selection = Omit<CriteriaInput, "trash"> &
-  Optional<{ ids: readonly string[]; everyone: boolean }>;
+export type Selection = Omit<CriteriaInput, "trash"> & Lists & Optional<{ everyone: boolean }>;
+
+/** With what the selection's list came to, if it has one. */
+export type Selected = Criteria & { listed?: Listed };
 
 /**
  * The customers that a bulk change is for. `adding` are the tags that the change will create.
@@ -22,35 +23,23 @@ export type Selection = Omit<CriteriaInput, "trash"> &
  */
 export async function resolveSelection(
   db: Queryable,
-  { ids, everyone, filter, where, search }: Selection,
+  { everyone, filter, where, search, ...lists }: Selection,
   adding: readonly string[],
-): Promise<Criteria> {
+): Promise<Selected> {
   const criteria = await underField(["filter"], async () => {
     const resolved = await resolveCriteria(db, { filter, where, search });
     await refuseUnknown(db, resolved, adding);
     refuseHalfConverted(resolved);
     return resolved;
   });
-  if (ids) return narrowed(criteria, sql`c.id = ANY (${readIds(ids)}::int[])`);
+  const listed = await findListed(db, lists);
+  if (listed) return { ...narrowed(criteria, sql`c.id = ANY (${listed.ids}::int[])`), listed };
   if (isEveryone(criteria) && everyone !== true) {
     const cause = criteria.filter
       ? "An empty list makes it everyone"
       : "The selection asks for nothing";
-    throw new Refusal(
-      "EMPTY_SELECTION",
-      `${cause}. To change every customer, set \`everyone: true\`.`,
-    );
+    const message = `${cause}. To change every customer, set \`everyone: true\`.`;
+    throw new Refusal("EMPTY_SELECTION", [message, ...emptyListWarnings(criteria.where)].join(" "));
   }
   return criteria;
-}
-
-function readIds(ids: readonly string[]): number[] {
-  if (ids.length > limits.selectionIds) {
-    throw new Refusal("LIMIT_EXCEEDED", "A selection may list at most 10,000 ids.", ["ids"]);
-  }
-  return ids.map((text, index) => {
-    const id = decodeId("Customer", text);
-    if (id !== undefined) return id;
-    throw new Refusal("INVALID", `${quote(text)} is not a customer's id.`, ["ids", String(index)]);
-  });
 }

@@ -394,6 +394,8 @@ export type JobPayload = {
   job?: Maybe<Job>;
   /** Why nothing changed. Empty on success. */
   userErrors: Array<UserError>;
+  /** Empty lists in the selection's `where`, which leave nobody out. */
+  warnings: Array<Scalars['String']['output']>;
 };
 
 /** How far a job has come. */

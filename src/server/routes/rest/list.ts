@@ -29,10 +29,12 @@ export async function list(exchange: Exchange): Promise<void> {
     page: asked,
   }).catch(rethrowAsBadRequest);
 
-  const [edges, totalCount, unknownTags] = await Promise.all([
+  const [edges, totalCount, unknownTags, unknownFields, warnings] = await Promise.all([
     search.edges(),
     search.totalCount(),
     search.unknownTags(),
+    search.unknownFields(),
+    search.warnings(),
   ]);
   const taggings = await readTaggings(
     reader,
@@ -44,6 +46,8 @@ export async function list(exchange: Exchange): Promise<void> {
     totalCount,
     page: { number, size, totalPages: Math.ceil(totalCount / size) },
     unknownTags,
+    unknownFields,
+    warnings,
   };
   const links = linksOf(exchange, body.page);
   if (links) exchange.response.setHeader("link", links);

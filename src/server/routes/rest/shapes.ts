@@ -89,6 +89,8 @@ export const listShape = z.object({
   totalCount: z.int().describe("Exact, and never capped."),
   page: z.object({ number: z.int(), size: z.int(), totalPages: z.int() }),
   unknownTags: z.array(z.string()).describe("Names in the expression that are no tag, as typed."),
+  unknownFields: z.array(z.string()).describe("Names in it that are no field or attribute."),
+  warnings: z.array(z.string()).describe("What was probably not meant, and how to say it."),
 });
 
 export function represent(customer: TaggedCustomer): z.infer<typeof customerShape> {
