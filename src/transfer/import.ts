@@ -11,7 +11,9 @@ import { unknownRemovals } from "./load/removals.ts";
 import { stageRows } from "./load/stage.ts";
 import type { ImportOptions } from "./options.ts";
 import type { ImportReport } from "./report.ts";
-import { describeColumns, settleLayout } from "./rows/layout.ts";
+import { describeColumns } from "./rows/describe.ts";
+import { rowDoubts } from "./rows/doubts.ts";
+import { settleLayout } from "./rows/layout.ts";
 import { recordReader } from "./rows/records.ts";
 
 export interface Progress {
@@ -48,9 +50,11 @@ export async function importCustomers(
     const layout = await settleLayout(table, options, reading("Checking"));
     const rejections: Rejections = { count: 0, rows: [] };
     const { rows, applied } = await withConnection(db, signal, async (client) => {
-      const batches = table.rows(reading("Reading"));
-      const read = recordReader(layout, table.format);
+      const doubts = rowDoubts(layout, table);
+      const batches = doubts.withoutTotals(table.rows(reading("Reading")));
+      const read = doubts.watching(recordReader(layout, table.format));
       const rows = await stageRows(client, { batches, read, tags, untags, rejections });
+      table.warnings.push(...doubts.warnings());
 
       onProgress?.({ step: "Matching", done: 0, total: rows, unit: "customers" });
       if (!dryRun) await client.query(oneImportAtATime);

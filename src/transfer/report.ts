@@ -10,6 +10,8 @@ export const columnFields = [
   "company",
   "phone",
   "tags",
+  "tag",
+  "remove_tags",
   "created_at",
   "updated_at",
   "attributes",
@@ -26,6 +28,10 @@ export interface ColumnReport {
   field: ColumnField | "id";
   /** What else was settled, in words: the tags' separator, the order of day and month. */
   detail?: string;
+  /** The type to which an attribute's values were converted. */
+  type?: "TEXT" | "NUMBER" | "DATE" | "BOOLEAN";
+  /** The tags that the column gave to those who opted out or bounced. */
+  gives?: ("unsubscribed" | "bounced")[];
 }
 
 export interface RejectedRow {
@@ -46,7 +52,7 @@ export interface ImportReport {
   rows: number;
   columns: ColumnReport[];
   warnings: string[];
-  format: "csv" | "jsonl" | "xlsx";
+  format: "csv" | "jsonl" | "json" | "vcard" | "xlsx";
   /** Null for a workbook. */
   encoding: string | null;
   dryRun: boolean;

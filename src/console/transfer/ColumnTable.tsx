@@ -10,6 +10,8 @@ const labels: Record<ColumnReport["field"], string> = {
   company: "Company",
   phone: "Phone",
   tags: "Tags",
+  tag: "A tag, where ticked",
+  remove_tags: "Tags to take away",
   created_at: "Created",
   updated_at: "Updated",
   attributes: "Attributes, as JSON",

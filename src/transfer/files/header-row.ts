@@ -3,6 +3,7 @@ import { unstorable } from "../../text.ts";
 import type { Mapping } from "../options.ts";
 import { cleanCell, looksLikeEmail } from "../rows/cells.ts";
 import { headerKey, identifies, looseNameRank, recognise } from "../rows/headers.ts";
+import { recogniseOther } from "../rows/other-headers.ts";
 import type { OnRead } from "./input.ts";
 import { isBlank, type Table, type TextRow } from "./table.ts";
 
@@ -26,10 +27,10 @@ const filled = (row: TextRow) => row.cells.filter((cell) => !isBlank(cell)).leng
 /** Finds the header among a table's first rows: the one that names the most fields. */
 export function findHeader(rows: TextRow[], mappings: readonly Mapping[]): Header {
   const mapped = new Map(mappings.map(({ column, field }) => [headerKey(column), field]));
-  const weigh = (row: TextRow, index: number): number => {
+  const weigh = (row: TextRow, index: number, known: typeof recognise): number => {
     if (hasEmail(row)) return 0;
     const fields = new Set(
-      row.cells.map((cell) => mapped.get(headerKey(cell)) ?? recognise(cell)?.field),
+      row.cells.map((cell) => mapped.get(headerKey(cell)) ?? known(cell)?.field),
     );
     fields.delete(undefined);
     if (![...fields].some(identifies)) return 0;
@@ -37,12 +38,18 @@ export function findHeader(rows: TextRow[], mappings: readonly Mapping[]): Heade
     if (fields.size === 1 && rows.slice(0, index).filter(hasEmail).length > 1) return 0;
     return 2 * fields.size + (fields.has("email") ? 2 : 0) + widthBonus(row);
   };
-  const weights = rows.map(weigh);
+  // A header that is less sure counts only above the first address, and for less.
+  const first = rows.findIndex(hasEmail);
+  const sure = rows.map((row, at) => weigh(row, at, recognise));
+  const weights = sure.some(Boolean)
+    ? sure
+    : rows.map((row, at) =>
+        (first < 0 || at < first) && weigh(row, at, recogniseOther) ? 2 + widthBonus(row) / 2 : 0,
+      );
   const score = Math.max(0, ...weights);
   if (score > 0) return header(rows, weights.indexOf(score), { score, named: true });
 
   // No known header, so go by the addresses. The row above the first one may be a header still.
-  const first = rows.findIndex(hasEmail);
   const [above, data] = [rows[first - 1], rows[first]];
   if (!data && mappings.some(({ column }) => /^column\d+$/.test(headerKey(column)))) {
     return header(rows, 0, { score: widthBonus(rows[0]), named: false });
@@ -81,7 +88,7 @@ function header(rows: TextRow[], at: number, found: { score: number; named: bool
 export function underHeader(
   { row: headerRow, names, firstDataLine, above, sample, score }: Header,
   records: (onRead?: OnRead) => AsyncIterable<TextRow[]>,
-): Pick<Table, "headers" | "sample" | "warnings" | "rows"> {
+): Pick<Table, "headers" | "numbered" | "sample" | "warnings" | "rows"> {
   // A fault above a known header is in a title. Above anything else it may be in the real header.
   const known = names.some((name) => recognise(name));
   const faulty = [headerRow, ...(known ? [] : above)].find((row) => row?.fault);
@@ -114,6 +121,7 @@ export function underHeader(
 
   return {
     headers: distinctHeaders(names.map(cleanCell)),
+    numbered: !headerRow,
     sample: sample.filter(isData),
     warnings,
     async *rows(onRead) {

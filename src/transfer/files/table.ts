@@ -1,12 +1,14 @@
 import type { ImportReport } from "../report.ts";
 import type { OnRead } from "./input.ts";
 
-/** A row of the file. Cells are text, except that JSON Lines keeps its other values. */
+/** A row of the file. Cells are text, except that JSON keeps its other values. */
 export interface Row {
   line: number;
   cells: unknown[];
   /** Why the row could not be read. */
   fault?: string;
+  /** The cells that a workbook stores as numbers, and whose text has a decimal point. */
+  fractions?: number[];
 }
 
 export interface TextRow extends Row {
@@ -19,6 +21,8 @@ export interface Table {
   encoding: string | null;
   /** Distinct, and none blank. */
   headers: string[];
+  /** The file has no header, so the columns are named by number. */
+  numbered?: boolean;
   /** The first rows of data. */
   sample: Row[];
   warnings: string[];

@@ -170,6 +170,10 @@ async function* sheetRows(archive: Archive, sheet: Sheet, readCell: CellReader, 
     else {
       while (row.cells.length < cell.column) row.cells.push("");
       row.cells[cell.column] = text;
+      if (cell.type === "n" && /^-?\d+\.\d+$/.test(text)) {
+        row.fractions ??= [];
+        row.fractions.push(cell.column);
+      }
     }
   }
 

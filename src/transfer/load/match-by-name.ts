@@ -79,6 +79,7 @@ async function adoptByAttribute(client: pg.Client): Promise<void> {
     WHERE m.first_line = one.first_line`);
 }
 
+// The third is what an import leaves of the plain one, since a blank clears nothing.
 const listReadings = (matching: Matching) => `/* readings of rows without keys */
   CREATE TEMP TABLE import_readings AS
   SELECT n.spelling_line, n.first_line, is_plain, ${identity("said", matching)} AS identity,
@@ -86,7 +87,9 @@ const listReadings = (matching: Matching) => `/* readings of rows without keys *
          sort_key(said.company) AS company, fold_case(said.phone) COLLATE "C" AS phone
   FROM import_names n JOIN import_rows r USING (line),
        LATERAL (SELECT r.first_name, r.last_name, r.company, r.phone, false AS is_plain
-                UNION ALL SELECT *, true FROM ${plainFields} p WHERE r.plain IS NOT NULL) said
+                UNION ALL SELECT *, true FROM ${plainFields} p WHERE r.plain IS NOT NULL
+                UNION ALL SELECT ${["first_name", "last_name", "company", "phone"].map((field) => `coalesce(r.${field}, p.${field})`)}, true
+                          FROM ${plainFields} p WHERE r.plain IS NOT NULL) said
   WHERE line = n.spelling_line`;
 
 // A customer that another row reaches by a key is no candidate: that row may be about to rename it,

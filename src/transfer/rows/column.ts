@@ -1,4 +1,8 @@
+import type { Declaration } from "../../values/convert.ts";
+import type { DateOrder } from "../../values/dates.ts";
 import type { ColumnReport } from "../report.ts";
+import type { OptOut } from "./opt-outs.ts";
+import type { TagStyle } from "./tag-cells.ts";
 
 export interface Column {
   at: number;
@@ -8,4 +12,21 @@ export interface Column {
   rank: number;
   /** By the user, and so not to be second-guessed. */
   mapped: boolean;
+  /** The header only suggests the field. A cell that does not fit it is an attribute. */
+  guessed?: boolean;
+  /** A cell may list several addresses or phones, of which the first counts. */
+  several?: boolean;
+  /** The column that says what kind of phone this is. */
+  labelAt?: number | undefined;
+}
+
+export interface SettledColumn extends Column {
+  tagStyle?: TagStyle;
+  dateOrder?: DateOrder | undefined;
+  /** The tags that the column gives, each with its number of rows. */
+  optOuts?: ReadonlyMap<OptOut, number> | undefined;
+  /** How an attribute's values are converted. */
+  reading?: Declaration | undefined;
+  /** The import is to declare the attribute. */
+  declares?: boolean;
 }

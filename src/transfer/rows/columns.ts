@@ -6,6 +6,7 @@ import { isObject, parseJson } from "./cells.ts";
 import type { Column } from "./column.ts";
 import { refuseAddressList, settleEmail } from "./email-column.ts";
 import { exportedIdColumn } from "./exported-id.ts";
+import { findPhoneLabels, guessColumns } from "./guessed-columns.ts";
 import { headerKey, identifies, looseNameRank, recognise } from "./headers.ts";
 
 /** Decides what each column is, from the mappings, the headers and then the first rows. */
@@ -38,6 +39,8 @@ export function planColumns(table: Table, mappings: readonly Mapping[]): Column[
   if (!id) {
     settleEmail(columns, values, table.warnings);
     settleLooseName(columns, values);
+    guessColumns(columns, values);
+    findPhoneLabels(columns);
   }
 
   if (!columns.some(({ field }) => identifies(field))) {

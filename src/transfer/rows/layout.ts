@@ -1,18 +1,18 @@
+import { Refusal } from "../../errors.ts";
+import { quote } from "../../text.ts";
+import type { Declaration, Declarations } from "../../values/convert.ts";
 import { dateSurvey, settleOrder } from "../../values/date-order.ts";
-import type { DateOrder } from "../../values/dates.ts";
 import type { OnRead } from "../files/input.ts";
-import type { Table } from "../files/table.ts";
+import { isBlank, type Row, type Table } from "../files/table.ts";
 import type { ImportOptions } from "../options.ts";
-import type { ColumnReport } from "../report.ts";
+import { planAttributes } from "./attribute-columns.ts";
+import { storedNumber, textCleaner } from "./cell-values.ts";
 import { cleanCell } from "./cells.ts";
-import type { Column } from "./column.ts";
+import type { Column, SettledColumn } from "./column.ts";
 import { planColumns } from "./columns.ts";
-import { type TagStyle, tagSurvey } from "./tag-cells.ts";
-
-export interface SettledColumn extends Column {
-  tagStyle?: TagStyle;
-  dateOrder?: DateOrder | undefined;
-}
+import { headerKey } from "./headers.ts";
+import { tagSurvey } from "./tag-cells.ts";
+import { totalsLabel } from "./totals.ts";
 
 /** How to read each row of a table. */
 export interface Layout {
@@ -20,71 +20,91 @@ export interface Layout {
   columns: SettledColumn[];
   /** The file is one of tagsieve's exports, so its text is taken to the letter. */
   exported: boolean;
+  infer: boolean;
+  /** The attributes that were declared beforehand, for values that have no column of their own. */
+  declared: Declarations;
 }
 
-/** Settles what only whole columns can say, in one pass: tag separators, and day or month first. */
+/**
+ * Settles in one pass what only whole columns can say: tag separators, the order of day and month,
+ * the decimal mark, and what the attributes look like.
+ */
 export async function settleLayout(
   table: Table,
   options: ImportOptions,
   onRead: OnRead,
+  declared: Declarations = new Map(),
 ): Promise<Layout> {
   const columns: SettledColumn[] = planColumns(table, options.mappings);
   const exported = columns.some(({ field }) => field === "id");
+  const clean = textCleaner(table.format, { exported });
+  const valueIn = (row: Row, { at }: Column) => {
+    const cell = row.cells[at];
+    return storedNumber(row, at) ?? (typeof cell === "string" ? clean(cell) : cell);
+  };
   const tags = columns
-    .filter(({ field }) => field === "tags")
+    .filter(({ field }) => field === "tags" || field === "remove_tags")
     .map((column) => ({ column, survey: tagSurvey(column.name, table.headers) }));
   const dates = columns
     .filter(({ field }) => field === "created_at" || field === "updated_at")
     .map((column) => ({ column, survey: dateSurvey(column.name) }));
+  const attributes = planAttributes(columns, { table, options, declared, exported, valueIn });
 
   const open = [...(exported ? [] : tags), ...(options.dateOrder ? [] : dates)];
-  if (open.length > 0) {
+  if (open.length + attributes.open.length > 0) {
     for await (const batch of table.rows(onRead)) {
-      for (const { line, cells } of batch) {
+      for (const row of batch) {
+        const { line, cells } = row;
         // A row with too many cells has them in the wrong columns, and will be rejected.
         if (cells.length > columns.length && cells.slice(columns.length).some(Boolean)) continue;
+        if (!exported && totalsLabel(row, columns, table.format)) continue;
         for (const { column, survey } of open) {
           const cell = cells[column.at];
           if (typeof cell === "string") survey.add(cleanCell(cell), line);
+        }
+        for (const { column, survey } of attributes.open) {
+          const value = valueIn(row, column);
+          if (!isBlank(value)) survey.add(value, line);
         }
       }
     }
   }
 
+  /** A column that is only guessed at stops no import, unless the user asked for guesses. */
+  function settle(column: SettledColumn, how: () => Partial<SettledColumn>): void {
+    try {
+      Object.assign(column, how());
+    } catch (error) {
+      if (!(error instanceof Refusal) || !column.guessed || options.infer) throw error;
+      table.warnings.push(`${error.message} Until then, ${quote(column.name)} is only an attribute.`);
+      Object.assign(column, { field: "attribute", guessed: false });
+    }
+  }
+
   for (const { column, survey } of tags) {
-    column.tagStyle =
-      exported && options.tagSeparator === undefined
-        ? { separator: "," }
-        : survey.settle(options.tagSeparator, table.warnings);
+    const single = column.guessed && /(tag|label)name$/.test(headerKey(column.name));
+    const given = options.tagSeparator === undefined && single ? null : options.tagSeparator;
+    settle(column, () => ({
+      tagStyle: exported && given === undefined ? { separator: "," } : survey.settle(given, table.warnings),
+    }));
   }
-  const surveys = dates.map(({ survey }) => survey);
+  const sure = dates.filter(({ column }) => !column.guessed).map(({ survey }) => survey);
+  const all = [...dates.map(({ survey }) => survey), ...attributes.dateSurveys()];
   for (const { column, survey } of dates) {
-    column.dateOrder = options.dateOrder ?? settleOrder(survey, surveys);
+    const fellows = column.guessed || options.infer ? all : sure;
+    settle(column, () => ({ dateOrder: options.dateOrder ?? settleOrder(survey, fellows) }));
   }
-  return { columns, exported };
-}
+  attributes.settle(all);
 
-export function describeColumns({ columns }: Layout, { format }: Table): ColumnReport[] {
-  return columns.map((column) => {
-    const detail = format === "jsonl" && column.tagStyle ? "" : describe(column, columns);
-    return { name: column.name, field: column.field, ...(detail && { detail }) };
+  const given = (declaration: Declaration): Declaration => ({
+    type: declaration.type,
+    decimalMark: options.decimalMark ?? (exported ? "." : declaration.decimalMark),
+    dateOrder: options.dateOrder ?? declaration.dateOrder,
   });
-}
-
-function describe({ at, field, rank, tagStyle, dateOrder }: SettledColumn, all: Column[]): string {
-  if (tagStyle?.separator === null) return "one tag in each cell";
-  if (tagStyle?.lists) return "a list in each cell";
-  if (tagStyle?.quoted) return "quoted names";
-  if (tagStyle) return `separated by ${JSON.stringify(tagStyle.separator)}`;
-  if (field === "id") return "tagsieve's own, not stored";
-  if (field === "attributes") return "a JSON object";
-  if (field === "attribute" || field === "ignore") return "";
-  const preferred = all.some((other) =>
-    other.field === field
-      ? other.rank < rank || (other.rank === rank && other.at < at)
-      : field === "name" && (other.field === "first_name" || other.field === "last_name"),
-  );
-  if (preferred) return "where the row has no other, else an attribute";
-  if (field === "name") return "split into first and last name";
-  return dateOrder ? `${dateOrder === "dmy" ? "day" : "month"} first` : "";
+  return {
+    columns,
+    exported,
+    infer: options.infer,
+    declared: new Map([...declared].map(([name, declaration]) => [name, given(declaration)])),
+  };
 }

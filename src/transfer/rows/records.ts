@@ -1,110 +1,41 @@
-import {
-  type Attributes,
-  checkAttributes,
-  checkIdentified,
-  type TextField,
-  type TextFields,
-  validText,
-} from "../../customers/fields.ts";
+import { type Attributes, checkAttributes, checkIdentified, textFields } from "../../customers/fields.ts";
 import { Refusal } from "../../errors.ts";
-import { quote } from "../../text.ts";
-import { isNoDate, parseDate } from "../../values/dates.ts";
+import { convertValue, type Declaration, unreadableValue } from "../../values/convert.ts";
 import { isBlank, type Row, type Table } from "../files/table.ts";
-import { unguard } from "../formulas.ts";
-import { cleanCell, isObject, parseJson } from "./cells.ts";
-import { exportedId } from "./exported-id.ts";
-import type { Layout, SettledColumn } from "./layout.ts";
-import { splitTags } from "./tag-cells.ts";
-import { fillName, fillText, refuseRounded } from "./text-fields.ts";
+import { storedNumber, textCleaner } from "./cell-values.ts";
+import type { SettledColumn } from "./column.ts";
+import { cellFiller } from "./fill.ts";
+import type { Layout } from "./layout.ts";
+import { searchable } from "./looks.ts";
+import { splitName } from "./names.ts";
+import { optOutReader } from "./opt-outs.ts";
+import { isPlaceholder } from "./placeholders.ts";
+import { plainReader } from "./plain-reading.ts";
+import { type CustomerRecord, emptyRecord } from "./record.ts";
 
-/** What one row says about a customer. Null is for what it leaves blank. */
-export interface CustomerRecord extends TextFields {
-  attributes: Attributes;
-  /** Not blank, but not yet through `validName`. */
-  tags: string[];
-  removeTags?: string[];
-  /**
-   * First name, last name, company and phone by the plain reading of `plain-reading.ts`, where that
-   * differs and finds neither key. The customer may be stored under those.
-   */
-  plain?: (string | null)[] | undefined;
-  createdAt: number | null;
-  updatedAt: number | null;
-  exportedId: number | null;
-}
-
-const textFieldOf: Partial<Record<string, TextField>> = {
-  email: "email",
-  external_id: "externalId",
-  first_name: "firstName",
-  last_name: "lastName",
-  company: "company",
-  phone: "phone",
-};
+export type { CustomerRecord };
 
 const invalid = (message: string) => new Refusal("INVALID", message);
 
 /** A function from a row to its record. It throws a `Refusal` with the reason if the row is bad. */
-export function recordReader({ columns, exported }: Layout, format: Table["format"]) {
+export function recordReader(layout: Layout, format: Table["format"]) {
+  const { columns, exported, infer } = layout;
   // A whole name is needed only where the row has neither part, and one beside an address last of all.
   const turn = ({ field }: SettledColumn) => ["name", "email"].indexOf(field);
   const ordered = columns
     .filter(({ field }) => field !== "ignore")
     .sort((a, b) => turn(a) - turn(b) || a.rank - b.rank);
-  const readCell = exported ? (cell: string) => unguard(cell.trim()) : cleanCell;
-  const clean = format === "jsonl" ? (cell: string) => cell.trim() : readCell;
-  // Even an export of ours may have been through a spreadsheet since.
-  const mayBeRounded = !exported || format !== "jsonl";
+  const clean = textCleaner(format, { exported });
+  const cleaned = (cell: unknown) => (typeof cell === "string" ? clean(cell) : cell);
+  const fill = cellFiller(format, { exported, split: splitName });
+  const readPlainly = plainReader(ordered, format);
+  const convert = attributeConverter(layout);
+  const optOutColumns = columns
+    .filter(({ optOuts }) => optOuts)
+    .map((column) => ({ column, read: optOutReader(column.name) }));
 
-  /** False if the cell is to be kept as an attribute. */
-  function fill(record: CustomerRecord, column: SettledColumn, cell: unknown): boolean {
-    const { field, name, tagStyle } = column;
-    if (field === "attribute") return false;
-    if (tagStyle) {
-      for (const tag of splitTags(typeof cell === "string" ? cell.trim() : cell, tagStyle)) {
-        const text = clean(tag);
-        if (text) record.tags.push(text);
-      }
-      return true;
-    }
-    if (field === "attributes") {
-      const object = typeof cell === "string" ? parseJson(clean(cell)) : cell;
-      if (object === null || (Array.isArray(object) && object.length === 0)) return true;
-      if (!isObject(object)) throw invalid(`The column ${quote(name)} is not a JSON object.`);
-      Object.assign(record.attributes, object);
-      return true;
-    }
-    if (field === "id") {
-      record.exportedId = exportedId(cell) ?? null;
-      return record.exportedId !== null;
-    }
-
-    if (typeof cell !== "string" && typeof cell !== "number") {
-      throw invalid(`${quote(name)} must be text, not ${quote(JSON.stringify(cell))}.`);
-    }
-    const text = clean(String(cell));
-    if (text === "") return true;
-    const textField = textFieldOf[field];
-    if (textField) {
-      if (record[textField]) return false;
-      if (mayBeRounded && (field === "external_id" || field === "phone")) refuseRounded(`${cell}`);
-      if (!exported) return fillText(record, textField, text);
-      record[textField] = validText(textField, text);
-      return true;
-    }
-    if (field === "name") return fillName(record, text);
-
-    const key = field === "created_at" ? "createdAt" : "updatedAt";
-    if (record[key] !== null) return false;
-    if (isNoDate(text)) return true;
-    record[key] = parseDate(text, column.dateOrder ?? "dmy") ?? null;
-    if (record[key] !== null) return true;
-    throw invalid(
-      `${quote(text)} in the column ${quote(name)} is not a date. To keep the column as text, map it to attribute with --map.`,
-    );
-  }
-
-  return ({ cells, fault }: Row): CustomerRecord => {
+  return (row: Row): CustomerRecord => {
+    const { cells, fault } = row;
     if (fault) throw invalid(fault);
     if (cells.length > columns.length && !cells.slice(columns.length).every(isBlank)) {
       throw invalid(
@@ -112,41 +43,45 @@ export function recordReader({ columns, exported }: Layout, format: Table["forma
       );
     }
     const record = emptyRecord();
+    let fax: SettledColumn | undefined;
     for (const column of ordered) {
       const cell = cells[column.at];
-      if (isBlank(cell) || fill(record, column, cell)) continue;
-      const value = typeof cell === "string" ? clean(cell) : cell;
+      if (isBlank(cell)) continue;
+      const isFax = column.labelAt !== undefined && /fax|pager/i.test(JSON.stringify(cells[column.labelAt]));
+      if (isFax) fax ??= column;
+      else if (fill(record, column, cell) && (infer || !column.guessed)) continue;
+      const number = column.reading?.type === "NUMBER" ? storedNumber(row, column.at) : undefined;
+      const value = number ?? cleaned(cell);
       if (value !== "") record.attributes[column.name] = value;
     }
-    checkIdentified(record);
-    checkAttributes(record.attributes);
-    if (!exported && format !== "jsonl" && isTotals(record, cells)) {
-      throw invalid("The row holds totals, not a customer.");
+    // A fax is better than no way at all of telling who it is.
+    if (fax && !textFields.some((field) => record[field])) fill(record, fax, cells[fax.at]);
+    for (const { column, read } of optOutColumns) {
+      record.tags.push(...read(searchable(column, cleaned(cells[column.at]))));
     }
+    checkIdentified(record);
+    convert(record.attributes);
+    checkAttributes(record.attributes);
+    if (!exported) record.plain = readPlainly(row, record);
     return record;
   };
 }
 
-function isTotals({ email, attributes }: CustomerRecord, cells: unknown[]): boolean {
-  if (email || Object.keys(attributes).length === 0) return false;
-  const [label, ...sums] = cells.filter((cell) => !isBlank(cell)).map(String);
-  return (
-    /^((grand |sub)?totals?|sum|summe|gesamt(summe)?|totaux):?$/i.test(label?.trim() ?? "") &&
-    sums.every((sum) => !/\p{L}/u.test(sum))
-  );
-}
+/** Converts in place the attributes that have a type. A blank among them clears nothing. */
+function attributeConverter({ columns, declared, infer }: Layout) {
+  const readings = new Map<string, Declaration>(declared);
+  for (const { name, reading } of columns) if (reading) readings.set(name, reading);
+  const converted = [...readings].filter(([, { type }]) => type !== "TEXT");
 
-const emptyRecord = (): CustomerRecord => ({
-  email: null,
-  externalId: null,
-  firstName: null,
-  lastName: null,
-  company: null,
-  phone: null,
-  // Without a prototype, so that "__proto__" is a key like any other.
-  attributes: Object.create(null),
-  tags: [],
-  createdAt: null,
-  updatedAt: null,
-  exportedId: null,
-});
+  return (attributes: Attributes): void => {
+    for (const [name, reading] of converted) {
+      const given = attributes[name];
+      if (given === undefined || given === null) continue;
+      const isNone = infer && typeof given === "string" && isPlaceholder(given);
+      const value = isNone ? null : convertValue(reading, given);
+      if (value === undefined) throw unreadableValue(name, reading, given);
+      if (value === null) delete attributes[name];
+      else attributes[name] = value;
+    }
+  };
+}

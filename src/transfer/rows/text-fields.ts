@@ -1,8 +1,9 @@
 import { type TextField, type TextFields, validText } from "../../customers/fields.ts";
 import { Refusal } from "../../errors.ts";
 import { quote } from "../../text.ts";
+import { withoutInvisible } from "../invisible.ts";
 import { readAddress } from "./cells.ts";
-import { splitName } from "./names.ts";
+import { type NameSplitter, splitName } from "./names.ts";
 import { isPlaceholder } from "./placeholders.ts";
 
 /** Takes the cell as written, so that an apostrophe in front vouches for it. */
@@ -30,15 +31,17 @@ export function fillText(record: TextFields, field: TextField, cell: string): bo
 function fillEmail(record: TextFields, text: string): boolean {
   // For a colleague, Outlook gives a path in the company's directory instead of an address.
   if (/^\/o=/i.test(text)) return false;
-  const { email, name } = readAddress(text);
+  const visible = withoutInvisible(text).trim();
+  if (visible === "") return true;
+  const { email, name } = readAddress(visible);
   record.email = validText("email", email);
-  return name === "" || fillName(record, name);
+  return name === "" || fillName(record, name, splitName);
 }
 
-export function fillName(record: TextFields, name: string): boolean {
+export function fillName(record: TextFields, name: string, split: NameSplitter): boolean {
   if (record.firstName || record.lastName) return false;
-  const { firstName, lastName } = splitName(name.normalize("NFC"));
+  const { firstName, lastName, shortened } = split(name.normalize("NFC"));
   record.firstName = validText("firstName", firstName);
   record.lastName = validText("lastName", lastName);
-  return true;
+  return !shortened;
 }

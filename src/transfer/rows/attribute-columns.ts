@@ -1,0 +1,78 @@
+import type { Declarations } from "../../values/convert.ts";
+import type { DateSurvey } from "../../values/date-order.ts";
+import { isBlank, type Row, type Table } from "../files/table.ts";
+import type { ImportOptions } from "../options.ts";
+import { declaredSurvey, settleReading, undeclaredSurvey } from "./attribute-types.ts";
+import { isTyped } from "./cell-values.ts";
+import type { Column, SettledColumn } from "./column.ts";
+import { inferWarnings, lookSurvey } from "./looks.ts";
+
+interface Surroundings {
+  table: Table;
+  options: ImportOptions;
+  declared: Declarations;
+  exported: boolean;
+  valueIn(row: Row, column: Column): unknown;
+}
+
+/** The surveys of the columns that are no field. `settle` acts on them once they have seen every row. */
+export function planAttributes(columns: SettledColumn[], around: Surroundings) {
+  const { table, options, declared, exported, valueIn } = around;
+  const sample = (column: Column) =>
+    table.sample.map((row) => valueIn(row, column)).filter((value) => !isBlank(value));
+  const isFree = ({ field, mapped }: Column) => field === "attribute" && !mapped;
+
+  const looks = columns.flatMap((column) => {
+    const mayTell = isFree(column) || column.field === "attributes" || column.field === "email";
+    const survey = mayTell && lookSurvey(column, sample(column), { typed: isTyped(table.format) });
+    return survey ? [{ column, survey }] : [];
+  });
+  const types = columns.flatMap((column) => {
+    const declaration = declared.get(column.name);
+    if (declaration && (column.field === "attribute" || column.guessed)) {
+      return [{ column, survey: declaredSurvey(column.name, declaration) }];
+    }
+    return options.infer && isFree(column) ? [{ column, survey: undeclaredSurvey(column.name) }] : [];
+  });
+  const ofType = (type: string) =>
+    types.map(({ survey }) => survey).filter((survey) => survey.found()?.type === type);
+
+  /** By the first rows alone, which is enough for a warning. */
+  function looksTyped(column: Column): boolean {
+    const survey = undeclaredSurvey(column.name);
+    for (const value of sample(column)) if (typeof value === "string") survey.add(value, 0);
+    return (survey.found()?.type ?? "TEXT") !== "TEXT";
+  }
+
+  function settle(dates: DateSurvey[]): void {
+    const optOuts = looks.filter(({ survey }) => survey.optOuts());
+    const ticks = looks.filter(({ column, survey }) => survey.onlyTicks() && !declared.has(column.name));
+    if (options.infer) {
+      for (const { column, survey } of optOuts) column.optOuts = survey.optOuts();
+      for (const { column } of ticks) column.field = "tag";
+    } else if (!exported) {
+      const named = new Set([...optOuts, ...ticks].map(({ column }) => column));
+      table.warnings.push(
+        ...inferWarnings({
+          optOuts: optOuts.map(({ column }) => column),
+          ticks: ticks.map(({ column }) => column),
+          typed: columns.filter((c) => isFree(c) && !named.has(c) && !declared.has(c.name) && looksTyped(c)),
+        }),
+      );
+    }
+
+    const fellows = { marks: ofType("NUMBER").map(({ marks }) => marks), dates };
+    const decimalMark = options.decimalMark ?? (exported ? "." : undefined);
+    for (const { column, survey } of types) {
+      if (column.field === "tag") continue;
+      column.reading = settleReading(survey, fellows, { decimalMark, dateOrder: options.dateOrder });
+      column.declares = column.reading !== undefined && !declared.has(column.name);
+    }
+  }
+
+  return {
+    open: [...looks, ...types],
+    dateSurveys: () => ofType("DATE").map(({ dates }) => dates),
+    settle,
+  };
+}

@@ -1,0 +1,62 @@
+import { quote } from "../../text.ts";
+import type { Table } from "../files/table.ts";
+import type { ColumnReport } from "../report.ts";
+import { isTyped } from "./cell-values.ts";
+import type { Column, SettledColumn } from "./column.ts";
+import type { Layout } from "./layout.ts";
+
+export function describeColumns({ columns, infer }: Layout, { format }: Table): ColumnReport[] {
+  return columns.map((column) => {
+    const { name, field, guessed, optOuts, reading } = column;
+    const detail = [
+      isTyped(format) && column.tagStyle ? "" : describeField(column, columns),
+      guessed && !infer ? "also an attribute" : "",
+      ...[...(optOuts ?? [])].map(
+        ([tag, rows]) =>
+          `gives the tag ${quote(tag)} in ${rows.toLocaleString("en")} ${rows === 1 ? "row" : "rows"}`,
+      ),
+      ...describeReading(column),
+    ]
+      .filter(Boolean)
+      .join(", ");
+    return {
+      name,
+      field,
+      ...(detail && { detail }),
+      ...(reading && { type: reading.type }),
+      ...(optOuts && { gives: [...optOuts.keys()] }),
+    };
+  });
+}
+
+const first = (order: string) => `${order === "dmy" ? "day" : "month"} first`;
+
+function describeReading({ reading, declares }: SettledColumn): string[] {
+  if (!reading) return [];
+  const { type, decimalMark, dateOrder } = reading;
+  return [
+    declares ? `declared ${type}` : `already declared ${type}`,
+    decimalMark ? `decimal ${decimalMark === "." ? "point" : "comma"}` : "",
+    dateOrder ? first(dateOrder) : "",
+  ];
+}
+
+function describeField(column: SettledColumn, all: Column[]): string {
+  const { at, field, rank, tagStyle, dateOrder } = column;
+  if (tagStyle?.separator === null) return "one tag in each cell";
+  if (tagStyle?.lists) return "a list in each cell";
+  if (tagStyle?.quoted) return "quoted names";
+  if (tagStyle) return `separated by ${JSON.stringify(tagStyle.separator)}`;
+  if (field === "tag") return `a tick gives ${quote(column.name)}`;
+  if (field === "id") return "tagsieve's own, not stored";
+  if (field === "attributes") return "a JSON object";
+  if (field === "attribute" || field === "ignore") return "";
+  const preferred = all.some((other) =>
+    other.field === field
+      ? other.rank < rank || (other.rank === rank && other.at < at)
+      : field === "name" && (other.field === "first_name" || other.field === "last_name"),
+  );
+  if (preferred) return `where the row has no other${column.guessed ? "" : ", else an attribute"}`;
+  if (field === "name") return "split into first and last name";
+  return dateOrder ? first(dateOrder) : "";
+}

@@ -1,0 +1,73 @@
+import { limits } from "../../limits.ts";
+import { isLongerThan, quote } from "../../text.ts";
+import { isObject, parseJson } from "./cells.ts";
+import type { Column } from "./column.ts";
+import { questionOf } from "./opt-out-headers.ts";
+import { type OptOut, optOutReader } from "./opt-outs.ts";
+
+export const isTick = (value: unknown) =>
+  typeof value === "string" && /^(?:[x×✓✔☑✅√☒✖]\ufe0f?|checked)$/iu.test(value);
+
+/** The column of JSON objects has text in a CSV. */
+export const searchable = ({ field }: Column, value: unknown) =>
+  field === "attributes" && typeof value === "string" ? parseJson(value) : value;
+
+/**
+ * Counts the opt-outs in a column, and sees whether it holds only ticks. Undefined where the header
+ * and the first values rule out both.
+ */
+export function lookSurvey(column: Column, sample: unknown[], { typed }: { typed: boolean }) {
+  const { name, field } = column;
+  const question = questionOf(name);
+  const nested = field === "attributes" || (typed && (sample.length === 0 || sample.some(isObject)));
+  const isName = !/^Column \d+$/.test(name) && !isLongerThan(name, limits.nameLength);
+  let onlyTicks = field === "attribute" && isName && sample.every(isTick);
+  // Under "Unsubscribed addresses", being listed is the answer.
+  const asks = field === "email" ? question === "refusal" || question === "bounce" : question;
+  if (!asks && !nested && !onlyTicks) return undefined;
+
+  const read = optOutReader(name);
+  const optOuts = new Map<OptOut, number>();
+  let ticks = 0;
+  let isCount = false;
+  return {
+    add(value: unknown): void {
+      onlyTicks &&= isTick(value) && ++ticks > 0;
+      // Under "Newsletters", a 0 beside a 7 is no refusal.
+      isCount ||= question === "consent" && typeof value !== "object" && /^([3-9]|\d\d+)$/.test(`${value}`);
+      for (const tag of new Set(read(searchable(column, value)))) {
+        optOuts.set(tag, (optOuts.get(tag) ?? 0) + 1);
+      }
+    },
+    optOuts: () => (isCount || optOuts.size === 0 ? undefined : optOuts),
+    onlyTicks: () => onlyTicks && ticks > 0 && optOuts.size === 0,
+  };
+}
+
+export interface Unused {
+  optOuts: Column[];
+  ticks: Column[];
+  typed: Column[];
+}
+
+/** One warning for each kind of column that `--infer` would have acted on. */
+export function inferWarnings({ optOuts, ticks, typed }: Unused): string[] {
+  const warning = (columns: Column[], most: number, words: string) => {
+    const names = columns.slice(0, most).map(({ name }) => quote(name));
+    if (columns.length > most) names.push(`and ${columns.length - most} more`);
+    return columns.length === 0 ? [] : [words.replace("%", () => names.join(", "))];
+  };
+  return [
+    ...warning(
+      optOuts,
+      10,
+      'By %, some of these people have opted out of e-mail or bounced, and no tag says so. Use --infer to tag them "unsubscribed" or "bounced".',
+    ),
+    ...warning(ticks, 20, "The ticks in % were kept as attributes. Use --infer to make tags of them."),
+    ...warning(
+      typed,
+      10,
+      "The numbers, dates or yes and no in % were kept as text. Use --infer to declare their types.",
+    ),
+  ];
+}

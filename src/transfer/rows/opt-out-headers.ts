@@ -1,0 +1,68 @@
+import { wordsOf } from "./header-words.ts";
+
+/**
+ * What a column says about e-mail. Yes means "do not" under `refusal` and `bounce`, and no means it
+ * under `consent`. A `status` has words for each case; only a `mail status` is surely about e-mail.
+ */
+export type Question = "refusal" | "bounce" | "consent" | "mail status" | "status";
+
+const anyOf = (list: string) => new RegExp(`\\b(?:${list.trim().split(/,\s*/).join("|")})\\b`);
+
+const email = anyOf("emails?, courriels?, correos?, newsletters?");
+const otherChannel = anyOf(`sms, mms, texts?, texting, whats ?app, phone, telephone, telefon\\w*,
+  calls?, fax, push, post, postal, postale, direct mail, mobile, cookies?, tracking, sharing, sale,
+  analytics, photos?, terms`);
+/** Beside an opt-out, and filled for everyone. */
+const aside = anyOf(`url, link, token, hash, key, rate, page, soft, double, doi, checks?, cheques?,
+  payments?, house, castle, never unsub\\w*, can unsub\\w*`);
+
+const refusal = anyOf(`(is|has|email)?unsub(scri\\w*|bed|s)?, un subscribed, \\w*opt(ed)? ?out\\w*,
+  do ?not ?(send|e?mail|contact|market|solicit)\\w*, (email)?(black|block|deny) ?list(ed)?,
+  suppress\\w*, emails? (disabled|blocked|dnd), dnd, complain(ed|ts? (at|date)), spam (complain|report)\\w*,
+  (marked|reported) (as )?spam, (consent|permission) (withdrawn|revoked), \\w*abgemeldet, \\w*abmeld\\w*,
+  abbestellt, ausgetragen, (werbe|email|mail) ?(sperre|widerspruch|verbot), desabonn\\w*, desinscri\\w*,
+  ne pas contacter, dad[oa] de baja, ^(fecha (de )?)?baja$, desuscri\\w*, no contactar, afgemeld,
+  uitgeschreven, disiscritt\\w*, descadastrad\\w*`);
+const bounce =
+  anyOf(`\\w*bounce[ds]?, (is)?emailbounced\\w*, bouncing, clean (time|campaign), ^(is )?cleaned$,
+  (email|address) cleaned, undeliverable, (invalid|bad) email, email (address )?(is )?(invalid|quarantined),
+  unzustellbar, rucklaufer, rebot(e|es|ad[oa]), rebonds?`);
+
+const consentWords = `newsletters?, marketing, subscribed?, opt(ed)? ?in, consent(ed|s)?, permission,
+  e?mailable, contactable, mailing ?list, mailings?, promotions?, promotional, werbung, \\w*einwilligung,
+  zustimmung, abonniert, abonnee?, consentement, infolettre, boletin, suscrit[oa], consentimiento,
+  publicidad, nieuwsbrief, (can|may|ok to|okay to|allows?|accepts?|wants?|receives?|send) (emails?|contact),
+  emails? (ok|allowed|enabled|subscriber|subscriptions?), acceptsmarketing, emailoptin`;
+const consent = anyOf(consentWords);
+/** A header with any other word, as "Golf newsletter" or "Newsletter opened", asks something else. */
+const fillers = `emails?, mail, is, has, can, may, ok, to, for, of, the, a, our, and, or, all, i, we, you,
+  me, us, from, do, would, like, wish, yes, y, n, please, accepts?, accepted, agreed?, agrees, allows?,
+  allowed, wants?, receives?, send, sign(ed)? ?up, join, given, granted, enabled, active, news, offers,
+  updates, communications?, messages, lists?, status, state, flag, gdpr, dsgvo, rgpd, person, contact,
+  customer, buyer, member, user, subscriber, subscriptions?, preferences?, attributes, sms, erlaubt,
+  erwunscht, erhalten, anmeldung, angemeldet, abo, ja, accepte, acepta, inscrite?, la, le, al, de`;
+const consentOnly = new RegExp(anyOf(`${consentWords}, ${fillers}`), "g");
+const surelyConsent = anyOf(`accepts (email )?marketing, (email|marketing) (consent|opt ?in|permission)`);
+const negation = /\b(?:not?|non|never|keine?n?|pas de|sin)\b(?!$)/g;
+
+const status = anyOf("status, state, stage, type, subscription, statut, etat, estado, stato");
+const ofSomethingElse = anyOf("orders?, invoices?, billing, rooms?, jobs?, data, deals?");
+
+export function questionOf(header: string): Question | undefined {
+  const text = wordsOf(header)
+    .join(" ")
+    .replace(/ (yes no|ja nein|oui non|\d+)$/, "");
+  if (aside.test(text) || (otherChannel.test(text) && !email.test(text))) return undefined;
+  if (refusal.test(text)) return /^not (unsub|opted out)/.test(text) ? "consent" : "refusal";
+  if (bounce.test(text)) return "bounce";
+
+  const affirmed = text.replace(negation, "").replace(/ +/g, " ").trim();
+  const nothingElse = affirmed.replace(consentOnly, "").trim() === "";
+  if (affirmed !== text) {
+    const isRefusal = /^(no|never|keine) e?mails?$/.test(text) || consent.test(affirmed);
+    return nothingElse && isRefusal ? "refusal" : undefined;
+  }
+  if ((nothingElse && consent.test(text)) || surelyConsent.test(text)) return "consent";
+  if (!status.test(text) || ofSomethingElse.test(text)) return undefined;
+  return email.test(text) && !/\btype\b/.test(text) ? "mail status" : "status";
+}

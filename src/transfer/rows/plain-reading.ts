@@ -1,0 +1,37 @@
+import { Refusal } from "../../errors.ts";
+import { isBlank, type Row, type Table } from "../files/table.ts";
+import type { SettledColumn } from "./column.ts";
+import { cellFiller } from "./fill.ts";
+import { identifies } from "./headers.ts";
+import { splitPlainly } from "./names.ts";
+import { type CustomerRecord, emptyRecord } from "./record.ts";
+
+const identity = (r: CustomerRecord) => [r.firstName, r.lastName, r.company, r.phone];
+
+/**
+ * Reads a row with no guessed column, no look at a phone's label, and nothing taken off a name.
+ * Databases hold customers who were imported so, and one without a key is known by nothing else:
+ * this reading must stay as it is.
+ */
+export function plainReader(ordered: SettledColumn[], format: Table["format"]) {
+  const columns = ordered.filter(({ field, guessed }) => identifies(field) && !guessed);
+  const fill = cellFiller(format, { exported: false, split: splitPlainly });
+  const sureEmails = columns.filter(({ field }) => field === "email");
+
+  return ({ cells }: Row, record: CustomerRecord): CustomerRecord["plain"] => {
+    if (record.externalId) return undefined;
+    if (record.email && sureEmails.some(({ at }) => !isBlank(cells[at]))) return undefined;
+    const plain = emptyRecord();
+    try {
+      for (const column of columns) {
+        if (!isBlank(cells[column.at])) fill(plain, column, cells[column.at]);
+      }
+    } catch (error) {
+      if (error instanceof Refusal) return undefined;
+      throw error;
+    }
+    const [then, now] = [identity(plain), identity(record)];
+    const differs = record.email !== null || then.some((text, at) => text !== now[at]);
+    return differs && then.some(Boolean) ? then : undefined;
+  };
+}
