@@ -3,7 +3,13 @@ import type { ImportReport } from "../transfer/report.ts";
 import { counted } from "./counted.ts";
 
 const shownRejections = 100;
-const formatNames = { csv: "CSV", jsonl: "JSON Lines", json: "JSON", vcard: "vCard", xlsx: "a workbook" };
+const formatNames = {
+  csv: "CSV",
+  jsonl: "JSON Lines",
+  json: "JSON",
+  vcard: "vCard",
+  xlsx: "a workbook",
+};
 
 const number = (count: number) => count.toLocaleString("en");
 /** A file's text must not move the cursor. */

@@ -1,9 +1,12 @@
+import { readDeclarations } from "../attributes/declarations.ts";
 import type { Writer } from "../db/database.ts";
 import { lockSpaces } from "../db/locks.ts";
 import { withConnection } from "./connection.ts";
+import { declareColumns, vetColumns } from "./declare-columns.ts";
 import type { Input } from "./files/input.ts";
 import { openTable } from "./files/open.ts";
 import { type Applied, applyRows } from "./load/apply.ts";
+import { stagedConversions } from "./load/conversions.ts";
 import { doubtfulMerges } from "./load/doubtful-merges.ts";
 import { matchRows } from "./load/match.ts";
 import { firstRejections, type Rejections } from "./load/rejections.ts";
@@ -13,11 +16,19 @@ import type { ImportOptions } from "./options.ts";
 import type { ImportReport } from "./report.ts";
 import { describeColumns } from "./rows/describe.ts";
 import { rowDoubts } from "./rows/doubts.ts";
-import { settleLayout } from "./rows/layout.ts";
+import { attributeReadings, settleLayout } from "./rows/layout.ts";
 import { recordReader } from "./rows/records.ts";
 
 export interface Progress {
-  step: "Scanning" | "Checking" | "Reading" | "Matching" | "Writing" | "Comparing";
+  step:
+    | "Scanning"
+    | "Checking"
+    | "Reading"
+    | "Matching"
+    | "Converting"
+    | "Indexing"
+    | "Writing"
+    | "Comparing";
   done: number;
   total: number;
   unit: "bytes" | "customers";
@@ -34,20 +45,26 @@ const oneImportAtATime = `SELECT pg_advisory_lock(${lockSpaces.import}, 0)`;
 
 /** Reads the whole file and finds every bad row before it changes anything. */
 export async function importCustomers(
-  { db, actor }: Writer,
+  writer: Writer,
   input: Input,
   options: ImportOptions,
   { onProgress, signal }: ImportControls = {},
 ): Promise<ImportReport> {
+  const { db, actor } = writer;
   const { dryRun, skipInvalid, tags, untags } = options;
-  const reading = (step: Progress["step"]) => (share: number) => {
+  const tell = (progress: Progress) => {
     signal?.throwIfAborted();
-    onProgress?.({ step, done: Math.round(share * input.size), total: input.size, unit: "bytes" });
+    onProgress?.(progress);
   };
+  const reading = (step: Progress["step"]) => (share: number) =>
+    tell({ step, done: Math.round(share * input.size), total: input.size, unit: "bytes" });
 
   const table = await openTable(input, options, reading("Scanning"));
   try {
-    const layout = await settleLayout(table, options, reading("Checking"));
+    const declared = await readDeclarations(db.primary);
+    const layout = await settleLayout(table, options, reading("Checking"), declared);
+    const declaring = { given: options, warnings: table.warnings };
+    await vetColumns(writer, layout, declaring);
     const rejections: Rejections = { count: 0, rows: [] };
     const { rows, applied } = await withConnection(db, signal, async (client) => {
       const doubts = rowDoubts(layout, table);
@@ -60,7 +77,11 @@ export async function importCustomers(
       if (!dryRun) await client.query(oneImportAtATime);
       const total = await matchRows(client, { exported: layout.exported, rejections });
       table.warnings.push(...(await doubtfulMerges(client)), ...(await unknownRemovals(client)));
+      const readings = attributeReadings(layout);
+      const conversions = stagedConversions(client, { readings, given: layout.given, rejections });
+      await conversions.catchUp(0);
       if (rejections.count > 0 && !skipInvalid) return { rows, applied: undefined };
+      if (!dryRun) await declareColumns(writer, layout, { ...declaring, onProgress: tell });
 
       const step = dryRun ? "Comparing" : "Writing";
       const onBatch = (done: number) => onProgress?.({ step, done, total, unit: "customers" });
@@ -73,7 +94,7 @@ export async function importCustomers(
       updated: applied?.updated ?? 0,
       unchanged: applied?.unchanged ?? 0,
       rejected: firstRejections(rejections),
-      columns: describeColumns(layout, table),
+      columns: describeColumns(layout, table, { declared: !dryRun && !!applied }),
       warnings: [
         ...table.warnings,
         ...(rows === 0 ? ["The file has a header but no rows."] : []),

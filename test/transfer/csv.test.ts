@@ -154,11 +154,11 @@ test("each bad row has its line and reason, and by default nothing changes", asy
     "last@x.io",
   ].join("\n");
   const report = await post(file);
-  expect(report).toMatchObject({ status: 422, stopped: true, created: 0, rows: 14 });
+  expect(report).toMatchObject({ status: 422, stopped: true, created: 0, rows: 13 });
   expect(report.rejected).toEqual(
     [
       ...["not an e-mail", "not one e-mail", "at least one of", "7 cells", "not a date", "NUL"],
-      ...["1,000 characters", "255 characters", "64 KB", "1 MB", "rounded", "totals"],
+      ...["1,000 characters", "255 characters", "64 KB", "1 MB", "rounded"],
     ].map((words, n) => ({ line: n + 3, reason: expect.stringContaining(words) })),
   );
   expect(await customers()).toEqual([]);

@@ -8,7 +8,8 @@ export const fixture = (name) =>
 /** A server whose database is emptied before each test, and the two routes as functions. */
 export function useTransfer() {
   const api = useApi();
-  const empty = () => api.sql("DELETE FROM customers; DELETE FROM tags");
+  const empty = () =>
+    api.sql("DELETE FROM customers; DELETE FROM tags; DELETE FROM declared_attributes");
   beforeEach(empty);
 
   /** The reply's JSON, with its status. `query` is a query string or an object. */

@@ -2,7 +2,7 @@ import type { Declarations } from "../../values/convert.ts";
 import type { DateSurvey } from "../../values/date-order.ts";
 import { isBlank, type Row, type Table } from "../files/table.ts";
 import type { ImportOptions } from "../options.ts";
-import { declaredSurvey, settleReading, undeclaredSurvey } from "./attribute-types.ts";
+import { declaredSurvey, type Given, settleReading, undeclaredSurvey } from "./attribute-types.ts";
 import { isTyped } from "./cell-values.ts";
 import type { Column, SettledColumn } from "./column.ts";
 import { inferWarnings, lookSurvey } from "./looks.ts";
@@ -32,7 +32,9 @@ export function planAttributes(columns: SettledColumn[], around: Surroundings) {
     if (declaration && (column.field === "attribute" || column.guessed)) {
       return [{ column, survey: declaredSurvey(column.name, declaration) }];
     }
-    return options.infer && isFree(column) ? [{ column, survey: undeclaredSurvey(column.name) }] : [];
+    return options.infer && isFree(column)
+      ? [{ column, survey: undeclaredSurvey(column.name) }]
+      : [];
   });
   const ofType = (type: string) =>
     types.map(({ survey }) => survey).filter((survey) => survey.found()?.type === type);
@@ -44,9 +46,11 @@ export function planAttributes(columns: SettledColumn[], around: Surroundings) {
     return (survey.found()?.type ?? "TEXT") !== "TEXT";
   }
 
-  function settle(dates: DateSurvey[]): void {
+  function settle(dates: DateSurvey[], given: Given): void {
     const optOuts = looks.filter(({ survey }) => survey.optOuts());
-    const ticks = looks.filter(({ column, survey }) => survey.onlyTicks() && !declared.has(column.name));
+    const ticks = looks.filter(
+      ({ column, survey }) => survey.onlyTicks() && !declared.has(column.name),
+    );
     if (options.infer) {
       for (const { column, survey } of optOuts) column.optOuts = survey.optOuts();
       for (const { column } of ticks) column.field = "tag";
@@ -56,16 +60,17 @@ export function planAttributes(columns: SettledColumn[], around: Surroundings) {
         ...inferWarnings({
           optOuts: optOuts.map(({ column }) => column),
           ticks: ticks.map(({ column }) => column),
-          typed: columns.filter((c) => isFree(c) && !named.has(c) && !declared.has(c.name) && looksTyped(c)),
+          typed: columns.filter(
+            (c) => isFree(c) && !named.has(c) && !declared.has(c.name) && looksTyped(c),
+          ),
         }),
       );
     }
 
     const fellows = { marks: ofType("NUMBER").map(({ marks }) => marks), dates };
-    const decimalMark = options.decimalMark ?? (exported ? "." : undefined);
     for (const { column, survey } of types) {
       if (column.field === "tag") continue;
-      column.reading = settleReading(survey, fellows, { decimalMark, dateOrder: options.dateOrder });
+      column.reading = settleReading(survey, fellows, given);
       column.declares = column.reading !== undefined && !declared.has(column.name);
     }
   }

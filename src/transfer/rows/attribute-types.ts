@@ -1,8 +1,8 @@
 import type { Declaration } from "../../values/convert.ts";
-import { dateSurvey, settleOrder } from "../../values/date-order.ts";
-import { markSurvey, settleMark } from "../../values/decimal-mark.ts";
 import type { DateSurvey } from "../../values/date-order.ts";
+import { dateSurvey, settleOrder } from "../../values/date-order.ts";
 import type { MarkSurvey } from "../../values/decimal-mark.ts";
+import { markSurvey, settleMark } from "../../values/decimal-mark.ts";
 import { valueSurvey } from "../../values/survey.ts";
 import { isPlaceholder } from "./placeholders.ts";
 
@@ -23,7 +23,9 @@ const longestText = 100;
 /** For the column of a declared attribute, of which only the way of writing is open. */
 export function declaredSurvey(name: string, declaration: Declaration): TypeSurvey {
   const [marks, dates] = [markSurvey(name), dateSurvey(name)];
-  const survey = { NUMBER: marks, DATE: dates, BOOLEAN: undefined, TEXT: undefined }[declaration.type];
+  const survey = { NUMBER: marks, DATE: dates, BOOLEAN: undefined, TEXT: undefined }[
+    declaration.type
+  ];
   return {
     marks,
     dates,

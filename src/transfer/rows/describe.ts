@@ -5,7 +5,11 @@ import { isTyped } from "./cell-values.ts";
 import type { Column, SettledColumn } from "./column.ts";
 import type { Layout } from "./layout.ts";
 
-export function describeColumns({ columns, infer }: Layout, { format }: Table): ColumnReport[] {
+export function describeColumns(
+  { columns, infer }: Layout,
+  { format }: Table,
+  { declared } = { declared: true },
+): ColumnReport[] {
   return columns.map((column) => {
     const { name, field, guessed, optOuts, reading } = column;
     const detail = [
@@ -15,7 +19,7 @@ export function describeColumns({ columns, infer }: Layout, { format }: Table): 
         ([tag, rows]) =>
           `gives the tag ${quote(tag)} in ${rows.toLocaleString("en")} ${rows === 1 ? "row" : "rows"}`,
       ),
-      ...describeReading(column),
+      ...describeReading(column, declared),
     ]
       .filter(Boolean)
       .join(", ");
@@ -31,11 +35,11 @@ export function describeColumns({ columns, infer }: Layout, { format }: Table): 
 
 const first = (order: string) => `${order === "dmy" ? "day" : "month"} first`;
 
-function describeReading({ reading, declares }: SettledColumn): string[] {
+function describeReading({ reading, declares }: SettledColumn, declared: boolean): string[] {
   if (!reading) return [];
   const { type, decimalMark, dateOrder } = reading;
   return [
-    declares ? `declared ${type}` : `already declared ${type}`,
+    declares ? `${declared ? "declared" : "to be declared"} ${type}` : `already declared ${type}`,
     decimalMark ? `decimal ${decimalMark === "." ? "point" : "comma"}` : "",
     dateOrder ? first(dateOrder) : "",
   ];

@@ -13,7 +13,8 @@ const soundAddress = new RegExp(
   String.raw`^(?!')${atom}(?:\.${atom})*@(?:${part}\.)+(?:[\p{L}\p{M}]{2,}|xn--${part})$`,
   "iu",
 );
-const typo = /\.(con|cmo|ocm|comm|vom)$|@(gmial|gmai|gamil|gnail|hotmial|hotmal|yaho|outlok)\.com$/i;
+const typo =
+  /\.(con|cmo|ocm|comm|vom)$|@(gmial|gmai|gamil|gnail|hotmial|hotmal|yaho|outlok)\.com$/i;
 
 /** Counts some rows, and keeps the first few. */
 function tally() {
@@ -76,7 +77,9 @@ export function rowDoubts({ columns, exported }: Layout, { format, numbered }: T
       const lost = short.count() * 2 <= whole || (shifted && short.count() <= whole);
       return [
         ...totals.warning((rows) => `Skipped as totals, not customers: ${rows}.`),
-        ...addresses.warning((rows) => `These addresses look mistyped, and were taken as they are: ${rows}.`),
+        ...addresses.warning(
+          (rows) => `These addresses look mistyped, and were taken as they are: ${rows}.`,
+        ),
         ...(lost ? short : tally()).warning(
           (lines) =>
             `A row with fewer cells than the header may have lost one, which puts the rest in the wrong columns: ${short.count() > 1 ? "lines" : "line"} ${lines}.`,

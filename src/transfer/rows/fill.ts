@@ -106,5 +106,7 @@ export function cellFiller(
 function isTicked(column: string, text: string): boolean {
   const yes = isTick(text) || toBoolean(text);
   if (yes !== undefined || text === "" || isPlaceholder(text)) return yes ?? false;
-  throw invalid(`${quote(text)} in the column ${quote(column)} is no tick, and neither yes nor no.`);
+  throw invalid(
+    `${quote(text)} in the column ${quote(column)} is no tick, and neither yes nor no.`,
+  );
 }

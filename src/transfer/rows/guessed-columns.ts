@@ -9,10 +9,12 @@ import { isPlaceholder } from "./placeholders.ts";
 const isPhone = (text: string) =>
   /^[+(\d][\d\s()./+\-\u2010-\u2015]{4,30}(?:(?:x|ext\.?|#) ?\d+)?$/i.test(text) &&
   text.replace(/\D/g, "").length >= 5;
-const isWords = (text: string) => /\p{L}/u.test(text) && !text.includes("@") && !isPlaceholder(text);
+const isWords = (text: string) =>
+  /\p{L}/u.test(text) && !text.includes("@") && !isPlaceholder(text);
 // Five digits are a spreadsheet's count of days only under a header that is sure.
 const isDate = (text: string) =>
-  !/^\d{5}([.,]\d+)?$/.test(text) && (parseDate(text, "dmy") ?? parseDate(text, "mdy")) !== undefined;
+  !/^\d{5}([.,]\d+)?$/.test(text) &&
+  (parseDate(text, "dmy") ?? parseDate(text, "mdy")) !== undefined;
 
 /** Pipedrive puts all of one kind in a cell, between commas. */
 export function firstOfSeveral(field: Column["field"], text: string): string {
@@ -49,10 +51,14 @@ export function guessColumns(columns: Column[], values: (column: Column) => unkn
     const found = recognise(column.name) ? undefined : recogniseOther(column.name);
     if (!found) continue;
     column.several = true;
-    if (column.field !== "attribute" || column.mapped || !isWanted(found.field, column.name)) continue;
-    const sample = values(column).filter((cell) => typeof cell !== "string" || !isPlaceholder(cell));
+    if (column.field !== "attribute" || column.mapped || !isWanted(found.field, column.name))
+      continue;
+    const sample = values(column).filter(
+      (cell) => typeof cell !== "string" || !isPlaceholder(cell),
+    );
     const fitting = sample.filter(
-      (cell) => fits(found.field, cell) && (typeof cell !== "string" || toBoolean(cell) === undefined),
+      (cell) =>
+        fits(found.field, cell) && (typeof cell !== "string" || toBoolean(cell) === undefined),
     );
     if (fitting.length * 3 >= sample.length * 2) Object.assign(column, found, { guessed: true });
   }

@@ -6,6 +6,7 @@ import type { OnRead } from "../files/input.ts";
 import { isBlank, type Row, type Table } from "../files/table.ts";
 import type { ImportOptions } from "../options.ts";
 import { planAttributes } from "./attribute-columns.ts";
+import type { Given } from "./attribute-types.ts";
 import { storedNumber, textCleaner } from "./cell-values.ts";
 import { cleanCell } from "./cells.ts";
 import type { Column, SettledColumn } from "./column.ts";
@@ -23,6 +24,13 @@ export interface Layout {
   infer: boolean;
   /** The attributes that were declared beforehand, for values that have no column of their own. */
   declared: Declarations;
+  given: Given;
+}
+
+/** How each attribute that has a type is read. */
+export function attributeReadings({ columns, declared }: Layout): Declarations {
+  const own = columns.flatMap(({ name, reading }) => (reading ? [[name, reading] as const] : []));
+  return new Map([...declared, ...own]);
 }
 
 /**
@@ -76,7 +84,9 @@ export async function settleLayout(
       Object.assign(column, how());
     } catch (error) {
       if (!(error instanceof Refusal) || !column.guessed || options.infer) throw error;
-      table.warnings.push(`${error.message} Until then, ${quote(column.name)} is only an attribute.`);
+      table.warnings.push(
+        `${error.message} Until then, ${quote(column.name)} is only an attribute.`,
+      );
       Object.assign(column, { field: "attribute", guessed: false });
     }
   }
@@ -85,7 +95,8 @@ export async function settleLayout(
     const single = column.guessed && /(tag|label)name$/.test(headerKey(column.name));
     const given = options.tagSeparator === undefined && single ? null : options.tagSeparator;
     settle(column, () => ({
-      tagStyle: exported && given === undefined ? { separator: "," } : survey.settle(given, table.warnings),
+      tagStyle:
+        exported && given === undefined ? { separator: "," } : survey.settle(given, table.warnings),
     }));
   }
   const sure = dates.filter(({ column }) => !column.guessed).map(({ survey }) => survey);
@@ -94,17 +105,22 @@ export async function settleLayout(
     const fellows = column.guessed || options.infer ? all : sure;
     settle(column, () => ({ dateOrder: options.dateOrder ?? settleOrder(survey, fellows) }));
   }
-  attributes.settle(all);
+  const given: Given = {
+    decimalMark: options.decimalMark ?? (exported ? "." : undefined),
+    dateOrder: options.dateOrder,
+  };
+  attributes.settle(all, given);
 
-  const given = (declaration: Declaration): Declaration => ({
+  const asGiven = (declaration: Declaration): Declaration => ({
     type: declaration.type,
-    decimalMark: options.decimalMark ?? (exported ? "." : declaration.decimalMark),
-    dateOrder: options.dateOrder ?? declaration.dateOrder,
+    decimalMark: given.decimalMark ?? declaration.decimalMark,
+    dateOrder: given.dateOrder ?? declaration.dateOrder,
   });
   return {
     columns,
     exported,
     infer: options.infer,
-    declared: new Map([...declared].map(([name, declaration]) => [name, given(declaration)])),
+    declared: new Map([...declared].map(([name, declaration]) => [name, asGiven(declaration)])),
+    given,
   };
 }

@@ -19,7 +19,8 @@ export const searchable = ({ field }: Column, value: unknown) =>
 export function lookSurvey(column: Column, sample: unknown[], { typed }: { typed: boolean }) {
   const { name, field } = column;
   const question = questionOf(name);
-  const nested = field === "attributes" || (typed && (sample.length === 0 || sample.some(isObject)));
+  const nested =
+    field === "attributes" || (typed && (sample.length === 0 || sample.some(isObject)));
   const isName = !/^Column \d+$/.test(name) && !isLongerThan(name, limits.nameLength);
   let onlyTicks = field === "attribute" && isName && sample.every(isTick);
   // Under "Unsubscribed addresses", being listed is the answer.
@@ -34,7 +35,8 @@ export function lookSurvey(column: Column, sample: unknown[], { typed }: { typed
     add(value: unknown): void {
       onlyTicks &&= isTick(value) && ++ticks > 0;
       // Under "Newsletters", a 0 beside a 7 is no refusal.
-      isCount ||= question === "consent" && typeof value !== "object" && /^([3-9]|\d\d+)$/.test(`${value}`);
+      isCount ||=
+        question === "consent" && typeof value !== "object" && /^([3-9]|\d\d+)$/.test(`${value}`);
       for (const tag of new Set(read(searchable(column, value)))) {
         optOuts.set(tag, (optOuts.get(tag) ?? 0) + 1);
       }
@@ -63,7 +65,11 @@ export function inferWarnings({ optOuts, ticks, typed }: Unused): string[] {
       10,
       'By %, some of these people have opted out of e-mail or bounced, and no tag says so. Use --infer to tag them "unsubscribed" or "bounced".',
     ),
-    ...warning(ticks, 20, "The ticks in % were kept as attributes. Use --infer to make tags of them."),
+    ...warning(
+      ticks,
+      20,
+      "The ticks in % were kept as attributes. Use --infer to make tags of them.",
+    ),
     ...warning(
       typed,
       10,

@@ -6,7 +6,8 @@ const legalForm =
 // Only as companies spell them, since "Co" and "Sa" are surnames too.
 const shortLegalForm = /[\s,](Co\.|& Co|e\. ?V\.)$|^[^,]+ (AG|KG|S\.A\.|S\.L\.|B\.V\.)$/;
 
-const title = /^(?:(?:mr|mrs|ms|miss|mx|dr|prof|rev|herrn?|frau|mme|mlle|sra|srta)\.? |(?:med|dipl\.-\w+)\. )+/i;
+const title =
+  /^(?:(?:mr|mrs|ms|miss|mx|dr|prof|rev|herrn?|frau|mme|mlle|sra|srta)\.? |(?:med|dipl\.-\w+)\. )+/i;
 const credential =
   /^(?:ph\.? ?d|psy\.?d|pharm\.?d|ed\.?d|esq|m\.?d|r\.?n|d\.?d\.?s|dmd|dvm|cpa|cfa|cfp|m\.?b\.?a|[bm]\.?sc|mph|msw|lcsw|lmft|lpc|lpn|aprn|[bm]sn|pmp|cissp|obe|mbe|facs)\.?$/i;
 /** Also names or initials, so they count only in capitals and after a whole name. */

@@ -42,7 +42,9 @@ const fillers = `emails?, mail, is, has, can, may, ok, to, for, of, the, a, our,
   customer, buyer, member, user, subscriber, subscriptions?, preferences?, attributes, sms, erlaubt,
   erwunscht, erhalten, anmeldung, angemeldet, abo, ja, accepte, acepta, inscrite?, la, le, al, de`;
 const consentOnly = new RegExp(anyOf(`${consentWords}, ${fillers}`), "g");
-const surelyConsent = anyOf(`accepts (email )?marketing, (email|marketing) (consent|opt ?in|permission)`);
+const surelyConsent = anyOf(
+  `accepts (email )?marketing, (email|marketing) (consent|opt ?in|permission)`,
+);
 const negation = /\b(?:not?|non|never|keine?n?|pas de|sin)\b(?!$)/g;
 
 const status = anyOf("status, state, stage, type, subscription, statut, etat, estado, stato");

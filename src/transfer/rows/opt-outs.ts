@@ -17,10 +17,12 @@ const undeliverable = oneOf(
   "(hard ?|email )?bounce[ds]?, bouncing, cleaned, undeliverable, invalid email, unzustellbar",
 );
 /** These could also be said of a membership or an account. */
-const refused = oneOf(`declined, denied, refused, rejected, revoked, withdrawn, cancell?ed, inactive,
+const refused =
+  oneOf(`declined, denied, refused, rejected, revoked, withdrawn, cancell?ed, inactive,
   disabled, blocked, junk, out, never, not (given|granted|allowed|accepted), no .*, transactional,
   abgelehnt, widerrufen, widersprochen, gesperrt, refusee?, baja`);
-const stayed = oneOf(`(re ?)?subscribed, active, enabled, ok, valid, delivered, opt(ed)? ?in, in, never,
+const stayed =
+  oneOf(`(re ?)?subscribed, active, enabled, ok, valid, delivered, opt(ed)? ?in, in, never,
   allow(ed)?, not (unsubscribed|opted out|bounced|suppressed|set), no bounces?, soft( ?bounced?)?,
   ((sms|whatsapp|phone|calls?|fax|push|post)( marketing| transactional)? ?)+`);
 
@@ -35,7 +37,9 @@ export function optOutReader(header: string): (value: unknown) => readonly OptOu
   function read(name: string, value: unknown, depth: number): readonly OptOut[] {
     if (isObject(value)) {
       if (depth === 4) return none;
-      return Object.entries(value).flatMap(([key, item]) => read(`${name} ${key}`, item, depth + 1));
+      return Object.entries(value).flatMap(([key, item]) =>
+        read(`${name} ${key}`, item, depth + 1),
+      );
     }
     if (questions.size > remembered) questions.clear();
     if (!questions.has(name)) questions.set(name, questionOf(name));
@@ -55,7 +59,9 @@ function answer(question: Question, text: string): readonly OptOut[] {
     if (yes === false || (!yes && words === "") || stayed.test(words)) return none;
     if (question === "bounce") return bounced;
     if (!/bounce|invalid email/.test(words)) return unsubscribed;
-    return /unsub|spam|complain|user suppressed/.test(words) ? [...unsubscribed, ...bounced] : bounced;
+    return /unsub|spam|complain|user suppressed/.test(words)
+      ? [...unsubscribed, ...bounced]
+      : bounced;
   }
   if (left.test(words) && !/\b(sms|not unsub\w*)\b/.test(words)) return unsubscribed;
   if (undeliverable.test(words)) return bounced;

@@ -5,7 +5,8 @@ import { headerKey, type Recognised, recognise } from "./headers.ts";
 // These are less sure than the headers of `headers.ts`, so the column's values must bear them out.
 const spellings: Partial<Record<ColumnField, string>> = {
   company: "account name, org name, employer, firm",
-  phone: "phone value, mobile no, cell number, sms, sms number, sms phone number, landline, landline number",
+  phone:
+    "phone value, mobile no, cell number, sms, sms number, sms phone number, landline, landline number",
   email: "email value",
   tags: "tag name, label, label name, label names",
   created_at: `optin time, timestamp opt, timestamp signup, sign up, signed up, sign up date,
@@ -20,14 +21,20 @@ const spellings: Partial<Record<ColumnField, string>> = {
 
 const known = new Map<string, Recognised>(
   Object.entries(spellings).flatMap(([field, list]) =>
-    list.split(",").map((name, at) => [headerKey(name), { field: field as ColumnField, rank: 100 + at }]),
+    list
+      .split(",")
+      .map((name, at) => [headerKey(name), { field: field as ColumnField, rank: 100 + at }]),
   ),
 );
 
 /** Whose it is, as in "Person - Name" and "billing_phone". */
-const owner = /^(person|people|contact|customer|client|subscriber|member|lead|profile|user|billing|your)$/;
+const owner =
+  /^(person|people|contact|customer|client|subscriber|member|lead|profile|user|billing|your)$/;
 /** Which of several it is, the preferred first. */
-const kinds = "primary main default work business office mobile cell home personal private other secondary alternate".split(" ");
+const kinds =
+  "primary main default work business office mobile cell home personal private other secondary alternate".split(
+    " ",
+  );
 const unused = ["external_id", "attributes"];
 
 /** A header that `recognise` does not know, but that vendors use for a field. */
@@ -45,6 +52,7 @@ export function recogniseOther(header: string): Recognised | undefined {
     found = { ...found, rank: 200 + kinds.findIndex((kind) => words.includes(kind)) };
   }
   // A user name is a login.
-  if (unused.includes(found.field) || (found.field === "name" && whose.includes("user"))) return undefined;
+  if (unused.includes(found.field) || (found.field === "name" && whose.includes("user")))
+    return undefined;
   return { field: found.field, rank: 1000 + found.rank + (whose.includes("billing") ? 1000 : 0) };
 }

@@ -1,11 +1,16 @@
-import { type Attributes, checkAttributes, checkIdentified, textFields } from "../../customers/fields.ts";
+import {
+  type Attributes,
+  checkAttributes,
+  checkIdentified,
+  textFields,
+} from "../../customers/fields.ts";
 import { Refusal } from "../../errors.ts";
-import { convertValue, type Declaration, unreadableValue } from "../../values/convert.ts";
+import { convertValue, unreadableValue } from "../../values/convert.ts";
 import { isBlank, type Row, type Table } from "../files/table.ts";
 import { storedNumber, textCleaner } from "./cell-values.ts";
 import type { SettledColumn } from "./column.ts";
 import { cellFiller } from "./fill.ts";
-import type { Layout } from "./layout.ts";
+import { attributeReadings, type Layout } from "./layout.ts";
 import { searchable } from "./looks.ts";
 import { splitName } from "./names.ts";
 import { optOutReader } from "./opt-outs.ts";
@@ -47,7 +52,8 @@ export function recordReader(layout: Layout, format: Table["format"]) {
     for (const column of ordered) {
       const cell = cells[column.at];
       if (isBlank(cell)) continue;
-      const isFax = column.labelAt !== undefined && /fax|pager/i.test(JSON.stringify(cells[column.labelAt]));
+      const isFax =
+        column.labelAt !== undefined && /fax|pager/i.test(JSON.stringify(cells[column.labelAt]));
       if (isFax) fax ??= column;
       else if (fill(record, column, cell) && (infer || !column.guessed)) continue;
       const number = column.reading?.type === "NUMBER" ? storedNumber(row, column.at) : undefined;
@@ -68,16 +74,14 @@ export function recordReader(layout: Layout, format: Table["format"]) {
 }
 
 /** Converts in place the attributes that have a type. A blank among them clears nothing. */
-function attributeConverter({ columns, declared, infer }: Layout) {
-  const readings = new Map<string, Declaration>(declared);
-  for (const { name, reading } of columns) if (reading) readings.set(name, reading);
-  const converted = [...readings].filter(([, { type }]) => type !== "TEXT");
+function attributeConverter(layout: Layout) {
+  const converted = [...attributeReadings(layout)].filter(([, { type }]) => type !== "TEXT");
 
   return (attributes: Attributes): void => {
     for (const [name, reading] of converted) {
       const given = attributes[name];
       if (given === undefined || given === null) continue;
-      const isNone = infer && typeof given === "string" && isPlaceholder(given);
+      const isNone = layout.infer && typeof given === "string" && isPlaceholder(given);
       const value = isNone ? null : convertValue(reading, given);
       if (value === undefined) throw unreadableValue(name, reading, given);
       if (value === null) delete attributes[name];

@@ -1,0 +1,81 @@
+import { type BacklogProgress, finishBacklog } from "../attributes/backlog.ts";
+import { readDeclarations } from "../attributes/declarations.ts";
+import { declareAttribute } from "../attributes/declare.ts";
+import type { Writer } from "../db/database.ts";
+import { Refusal } from "../errors.ts";
+import { limits } from "../limits.ts";
+import { quote } from "../text.ts";
+import { columnTerms } from "../values/terms.ts";
+import type { Given } from "./rows/attribute-types.ts";
+import type { SettledColumn } from "./rows/column.ts";
+import type { Layout } from "./rows/layout.ts";
+
+export interface Declaring {
+  /** Only what the user gave holds for the stored values, which may have come from elsewhere. */
+  given: Given;
+  warnings: string[];
+}
+
+const optionNames = {
+  ...columnTerms,
+  keepUnreadable: "`tagsieve attributes declare --keep-unreadable`",
+};
+
+/**
+ * Before any row is read: leaves as text the columns that `--infer` could not declare, because of
+ * the limit or of values that are stored already. It changes nothing in the database.
+ */
+export async function vetColumns(writer: Writer, layout: Layout, declaring: Declaring) {
+  // Text is only indexed, so it is the first to go without.
+  const wanted = layout.columns
+    .filter(({ declares }) => declares)
+    .sort((a, b) => Number(a.reading?.type === "TEXT") - Number(b.reading?.type === "TEXT"));
+  const left = wanted.splice(Math.max(0, limits.declaredAttributes - layout.declared.size));
+  for (const column of left) Object.assign(column, { reading: undefined, declares: false });
+  if (left[0]) {
+    declaring.warnings.push(
+      `At most ${limits.declaredAttributes} attributes can be declared, so ${quote(left[0].name)}${left.length > 1 ? ` and ${left.length - 1} more` : ""} stayed text.`,
+    );
+  }
+  for (const column of wanted) await declare(writer, column, { ...declaring, dryRun: true });
+}
+
+/** Declares the columns that passed, and waits until what was stored is converted and indexed. */
+export async function declareColumns(
+  writer: Writer,
+  layout: Layout,
+  declaring: Declaring & { onProgress?: (progress: BacklogProgress) => void },
+): Promise<void> {
+  const wanted = layout.columns.filter(({ declares }) => declares);
+  if (wanted.length === 0) return;
+  const standing = await readDeclarations(writer.db.primary);
+  for (const column of wanted) {
+    // Another's declaration, made meanwhile, stands.
+    const theirs = standing.get(column.name);
+    if (theirs) Object.assign(column, { reading: { type: theirs.type }, declares: false });
+    else await declare(writer, column, { ...declaring, dryRun: false });
+  }
+  const names = wanted.map(({ name }) => name);
+  await finishBacklog(writer.db, names, declaring.onProgress);
+}
+
+async function declare(
+  writer: Writer,
+  column: SettledColumn,
+  { given, warnings, dryRun }: Declaring & { dryRun: boolean },
+): Promise<void> {
+  const { name, reading } = column;
+  const { decimalMark, dateOrder } = given;
+  let obstacle: string;
+  try {
+    const input = { name, type: reading?.type, decimalMark, dateOrder, dryRun };
+    const { unreadable, examples } = await declareAttribute(writer, input, optionNames);
+    if (unreadable === 0) return;
+    obstacle = `Some stored values are not of that type, such as ${examples.map(quote).join(", ")}.`;
+  } catch (error) {
+    if (!(error instanceof Refusal) || error.code === "UNAVAILABLE") throw error;
+    obstacle = error.message;
+  }
+  warnings.push(`The column ${quote(name)} was not declared ${reading?.type}. ${obstacle}`);
+  Object.assign(column, { reading: undefined, declares: false });
+}
