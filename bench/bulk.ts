@@ -1,7 +1,10 @@
-// Times `tagCustomers` on 200,000 customers beside a plain INSERT … SELECT of the same rows.
+// Times `tagCustomers` on 200,000 customers beside a plain INSERT … SELECT of the same rows, then
+// what its record for an undo costs, and how long other writers wait beside bulk changes.
 // Usage: npm run bench:bulk -- [CUSTOMERS] [--data DIR]
 import assert from "node:assert/strict";
 import { parseArgs } from "node:util";
+import { timeBystanders } from "./bulk/bystanders.ts";
+import { timeUndoCost } from "./bulk/undo-cost.ts";
 import { percentile, table, target, timeOnce } from "./support/measure.ts";
 import { onStage, readSize } from "./support/stage.ts";
 
@@ -34,7 +37,6 @@ await onStage({ size: readSize(positionals[0]), data: values.data }, async (stag
       await timeOnce(async () => assert.deepEqual(await graphql(tagging), { added: count })),
     );
   }
-  await sql("DELETE FROM tags WHERE key = 'chosen' OR key LIKE 'bulk %'");
 
   const row = table(`Tagging ${count.toLocaleString("en")} customers`, [
     "method",
@@ -44,4 +46,8 @@ await onStage({ size: readSize(positionals[0]), data: values.data }, async (stag
   row("INSERT … SELECT, without tagsieve's triggers", percentile(theirs, 0.5));
   console.log();
   target("times the plain insert", percentile(ours, 0.5) / percentile(theirs, 0.5), { atMost: 3 });
+
+  await timeUndoCost(stage, count, "bulk 0");
+  await timeBystanders(stage, count);
+  await sql("DELETE FROM tag_changes; DELETE FROM tags WHERE key = 'chosen' OR key LIKE 'bulk %'");
 });

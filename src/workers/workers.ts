@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { backlogStepper } from "../attributes/backlog.ts";
+import { unpatchBitmaps } from "../bitmaps/old-snapshots.ts";
 import type { Database } from "../db/database.ts";
 import { pruneEvents } from "../events/prune.ts";
 import { settleLog } from "../events/read.ts";
@@ -8,6 +9,7 @@ import { pruneJobs } from "../jobs/job.ts";
 import { mendQueue } from "../jobs/queue.ts";
 import { ensureQueue } from "../jobs/queue-schema.ts";
 import { runQueue } from "../jobs/runner.ts";
+import { pruneChanges } from "../tags/changes/prune.ts";
 import { createCourier } from "../webhooks/courier.ts";
 import type { WorkerSettings } from "./settings.ts";
 
@@ -80,7 +82,11 @@ export function startWorkers(options: WorkerOptions): Workers {
       await settleLog(db);
       const moreEvents = await pruneEvents(db, eventRetentionDays);
       const moreJobs = await pruneJobs(db.primary, eventRetentionDays);
-      if (!moreEvents && !moreJobs) await pause(upkeepMs);
+      const moreChanges = await pruneChanges(db.primary, eventRetentionDays);
+      if (!moreEvents && !moreJobs && !moreChanges) await pause(upkeepMs);
+    }),
+    repeat("rewrite patched bitmaps", async () => {
+      if (!(await unpatchBitmaps(db))) await pause(upkeepMs);
     }),
     repeat("deliver webhooks", () => courier.round(stopping.signal)).then(courier.finish),
   ]);

@@ -10,16 +10,17 @@ import { Changed, Changes, Tag, Undo } from "./support.ts";
 const api = useApi();
 const does = () => shortcuts(api);
 const holders = (tag) => namesOf(api, { filter: { all: [tag] } });
-const on = (tag, more) => does().must(Tag, { input: { selection: { filter: { all: [tag] } }, ...more } });
+const on = (tag, more) =>
+  does().must(Tag, { input: { selection: { filter: { all: [tag] } }, ...more } });
 const undo = ({ change }) => api.call(Undo, { id: change.id });
 const longAgo = new Date("2020-02-03T04:05:06.789Z");
 const ofTag = "tag_id = (SELECT id FROM tags WHERE name = $1)";
 const backdate = (tag) =>
   api.sql(`UPDATE customer_tags SET tagged_at = $2 WHERE ${ofTag}`, [tag, longAgo]);
 const timesOf = async (tag) =>
-  (await api.sql(`SELECT tagged_at FROM customer_tags WHERE ${ofTag} ORDER BY customer_id`, [tag])).map(
-    (row) => row.tagged_at,
-  );
+  (
+    await api.sql(`SELECT tagged_at FROM customer_tags WHERE ${ofTag} ORDER BY customer_id`, [tag])
+  ).map((row) => row.tagged_at);
 
 test("whoever had opted out before, or has since, stays so", async () => {
   const { since, imported } = await addCustomers(api, {
@@ -29,7 +30,9 @@ test("whoever had opted out before, or has since, stays so", async () => {
     wronged: ["list"],
   });
   const mistake = await on("list", { add: ["unsubscribed"] });
-  const again = await does().must(Tag, { input: { selection: { ids: [since.id] }, add: ["Unsubscribed"] } });
+  const again = await does().must(Tag, {
+    input: { selection: { ids: [since.id] }, add: ["Unsubscribed"] },
+  });
   expect(again).toMatchObject({ added: 0, change: null });
   const body = `email,tags\n${imported.email},unsubscribed\n`;
   const report = await fetch(`${api.url}/import`, { method: "POST", body });
@@ -37,7 +40,11 @@ test("whoever had opted out before, or has since, stays so", async () => {
 
   const undone = await undo(mistake);
   expect(undone).toMatchObject({ matched: 1, added: 0, removed: 1 });
-  expect(undone.change).toMatchObject({ add: [], remove: ["unsubscribed"], undoes: mistake.change.id });
+  expect(undone.change).toMatchObject({
+    add: [],
+    remove: ["unsubscribed"],
+    undoes: mistake.change.id,
+  });
   expect(await holders("unsubscribed")).toEqual(["before", "since", "imported"]);
   expect((await does().events({ types: ["customers.tagged"] })).nodes.at(-1).data).toEqual({
     selection: {},
@@ -62,7 +69,11 @@ test("`refresh` moves the time of a tag that is given again, and an undo puts it
   await addCustomers(api, { old: ["letter", "mailed"], fresh: ["letter"] });
   await backdate("mailed");
   const input = { add: ["mailed"], refresh: true };
-  expect(await on("letter", { ...input, dryRun: true })).toMatchObject({ added: 1, refreshed: 1, change: null });
+  expect(await on("letter", { ...input, dryRun: true })).toMatchObject({
+    added: 1,
+    refreshed: 1,
+    change: null,
+  });
   const mailing = await on("letter", input);
   expect(mailing).toMatchObject({ matched: 2, added: 1, refreshed: 1 });
   expect(await timesOf("mailed")).toEqual(Array(2).fill(new Date(mailing.change.occurredAt)));
@@ -74,7 +85,9 @@ test("`refresh` moves the time of a tag that is given again, and an undo puts it
   expect((await timesOf("mailed"))[0]).toEqual(longAgo);
 
   const selection = { everyone: true };
-  const pointless = await api.call(Tag, { input: { selection, remove: ["mailed"], refresh: true } });
+  const pointless = await api.call(Tag, {
+    input: { selection, remove: ["mailed"], refresh: true },
+  });
   expect(pointless.userErrors).toMatchObject([{ code: "INVALID", field: ["input", "refresh"] }]);
 });
 
@@ -103,11 +116,14 @@ test("an undo brings back no deleted tag, and with nothing to do it is no change
 });
 
 test("the trashed are put right too, and a purge leaves no trace in a change", async () => {
-  const { purged, trashed } = await addCustomers(api, { purged: ["x"], trashed: ["x"], left: ["x"] });
-  await api.sql(
-    `UPDATE customer_tags SET tagged_at = to_timestamp(customer_id) WHERE ${ofTag}`,
-    ["x"],
-  );
+  const { purged, trashed } = await addCustomers(api, {
+    purged: ["x"],
+    trashed: ["x"],
+    left: ["x"],
+  });
+  await api.sql(`UPDATE customer_tags SET tagged_at = to_timestamp(customer_id) WHERE ${ofTag}`, [
+    "x",
+  ]);
   const times = await timesOf("x");
   const removal = await on("x", { remove: ["x"] });
   await does().purge(purged.id);
@@ -119,7 +135,8 @@ test("the trashed are put right too, and a purge leaves no trace in a change", a
   );
   const ids = times.slice(1).map((time) => time / 1000);
   expect(part).toEqual({ lowest: ids[0], changed: ids, tagged_at: times.slice(1) });
-  const changed = async (trash) => (await api.call(Changed, { id: removal.change.id, trash })).customers;
+  const changed = async (trash) =>
+    (await api.call(Changed, { id: removal.change.id, trash })).customers;
   expect((await changed()).nodes).toMatchObject([{ email: "left@example.com" }]);
   expect((await changed("INCLUDE")).totalCount).toBe(2);
   await undo(removal);

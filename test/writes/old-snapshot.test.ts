@@ -19,7 +19,9 @@ test("under an old snapshot a write adds a patch, not a bitmap, and the metrics 
   const before = await shortcuts(api).count("hot");
   const reader = await connect(api.databaseUrl);
   await reader.query("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT FROM tags");
-  await api.sql("DO $$ BEGIN FOR i IN 1 .. 250 LOOP PERFORM txid_current(); COMMIT; END LOOP; END $$");
+  await api.sql(
+    "DO $$ BEGIN FOR i IN 1 .. 250 LOOP PERFORM txid_current(); COMMIT; END LOOP; END $$",
+  );
   await eventually(() => metric("oldest_snapshot_transactions")).toBeGreaterThanOrEqual(250);
 
   const size = async () =>
