@@ -1,36 +1,61 @@
 // Times searches over HTTP beside their baselines, straight after a real import.
-// Usage: npm run bench -- [CUSTOMERS] [--parts filters,awkward,fields,load,rare] [--data DIR] [--chart FILE]
+// Usage: npm run bench -- [CUSTOMERS] [--parts A,B] [--data DIR] [--chart FILE]
+//                         [--release BUILT_CHECKOUT [--release-data DIR]]
 import assert from "node:assert/strict";
 import { writeFile } from "node:fs/promises";
 import { parseArgs } from "node:util";
+import { lazy } from "../src/lazy.ts";
+import { loadColumnStore } from "./duckdb/store.ts";
 import { benchAwkward } from "./search/awkward.ts";
 import { prepareBaselines } from "./search/baselines.ts";
-import { benchBeyondTags } from "./search/beyond-tags.ts";
 import { drawChart } from "./search/chart.ts";
+import { benchFacets } from "./search/facets.ts";
+import { benchFields } from "./search/fields.ts";
 import { benchFilters } from "./search/filters.ts";
+import { benchInsight } from "./search/insight.ts";
 import { benchLoad } from "./search/load.ts";
-import { askTagsieve, filters } from "./search/question.ts";
+import { warmUp } from "./search/question.ts";
 import { benchRareTags } from "./search/rare-tags.ts";
+import { benchBesideRelease } from "./search/release.ts";
+import { benchRows } from "./search/rows.ts";
+import { mainOf } from "./support/command.ts";
 import { onStage, readSize, type Stage } from "./support/stage.ts";
 
 const { values, positionals } = parseArgs({
   options: {
-    parts: { type: "string", default: "filters,awkward,fields,load" },
+    parts: { type: "string", default: "filters,fields,facets,rows,insight,awkward,load" },
     data: { type: "string" },
     chart: { type: "string" },
+    release: { type: "string" },
+    "release-data": { type: "string" },
   },
   allowPositionals: true,
 });
 
-const parts: Record<string, (stage: Stage) => Promise<void>> = {
-  async filters(stage) {
-    const times = await benchFilters(stage);
+const parts: Record<
+  string,
+  (stage: Stage, duckDb: () => ReturnType<typeof loadColumnStore>) => Promise<void>
+> = {
+  async filters(stage, duckDb) {
+    const times = await benchFilters(stage, await duckDb());
     if (values.chart) await writeFile(values.chart, drawChart(stage.size, times));
   },
+  fields: async (stage, duckDb) => benchFields(stage, await duckDb()),
+  facets: async (stage, duckDb) => benchFacets(stage, await duckDb()),
+  rows: benchRows,
+  insight: benchInsight,
   awkward: benchAwkward,
-  fields: benchBeyondTags,
   load: benchLoad,
   rare: benchRareTags,
+  release(stage) {
+    assert(values.release, "This part needs --release, a built checkout of the other version.");
+    const staging = {
+      size: stage.size,
+      data: values["release-data"],
+      program: mainOf(values.release),
+    };
+    return onStage(staging, (released) => benchBesideRelease(stage, released));
+  },
 };
 
 const chosen = values.parts.split(",").map((name) => {
@@ -41,9 +66,7 @@ const chosen = values.parts.split(",").map((name) => {
 
 await onStage({ size: readSize(positionals[0]), data: values.data }, async (stage) => {
   await prepareBaselines(stage);
-  // A server runs for months, so its code is compiled before anything is timed.
-  for (let round = 0; round < 100; round++) {
-    for (const tags of Object.values(filters)) await askTagsieve(stage, { tags });
-  }
-  for (const part of chosen) await part(stage);
+  await warmUp(stage);
+  const duckDb = lazy(() => loadColumnStore(stage));
+  for (const part of chosen) await part(stage, duckDb);
 });

@@ -1,4 +1,5 @@
-// Makes a clone ready, doing only what is out of date: `node scripts/ready.js [runnable|package|bench]`.
+// Makes a clone ready, doing only what is out of date: `node scripts/ready.js [GOAL]`, where
+// the goal is `runnable`, `package`, `bench` or `duckdb`.
 // It is plain JavaScript with no dependencies, because it is what installs them.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -60,6 +61,14 @@ function install(wanted) {
   run("npm", ["ci", ...flags, ...inherited], { shell: process.platform === "win32" });
 }
 
+/** DuckDB is large and only a baseline, so it has a package of its own that nothing else installs. */
+function installDuckDb() {
+  if (fs.existsSync("bench/duckdb/node_modules/.package-lock.json")) return;
+  console.error("Installing DuckDB…");
+  const flags = ["--ignore-scripts", "--global=false", "--prefix=bench/duckdb"];
+  run("npm", ["ci", ...flags], { shell: process.platform === "win32" });
+}
+
 function filesIn(folder) {
   return fs
     .readdirSync(folder, { recursive: true })
@@ -110,7 +119,8 @@ function declareTypes() {
 
 const [goal] = process.argv.slice(2);
 checkNode();
-install({ tools: !goal || goal === "bench" });
+install({ tools: !goal || goal === "bench" || goal === "duckdb" });
+if (goal === "duckdb") installDuckDb();
 const models = filesIn("prisma").filter((path) => path.endsWith(".prisma"));
 makeIfStale("src/db/generated/.stamp", models, generate);
 if (goal) {

@@ -4,6 +4,7 @@ export const limits = {
   filterTags: 500,
   /** Field, `tagged`, `split` and `search` leaves, likewise. */
   filterConditions: 100,
+  overlapFilters: 5,
   filterDepth: 20,
   searchWords: 50,
   /** Values in one list of `where`, or one `in`. */

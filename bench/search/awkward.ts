@@ -42,6 +42,23 @@ export async function benchAwkward(stage: Stage): Promise<void> {
     const oldest = await tagFirst(stage, (size * percent) / 100, "updated_at");
     await run(`the oldest ${percent}%, newest first`, oldest, byJoin);
   }
+  for (const [field, column] of [
+    ["EMAIL", "email_sort"],
+    ["LAST_NAME", "last_name_sort"],
+  ] as const) {
+    for (const percent of [1, 10]) {
+      const earliest = await tagFirst(stage, (size * percent) / 100, column);
+      const backwards = {
+        args: { orderBy: { field, direction: "DESC" } },
+        order: `c.${column} DESC, c.id DESC`,
+      };
+      await run(
+        `the first ${percent}% by ${field}, from the end`,
+        { ...earliest, ...backwards },
+        byJoin,
+      );
+    }
+  }
   const crossover = Math.sqrt((26 * size) / stepsPerFetch);
   await run(
     "just under the crossover",

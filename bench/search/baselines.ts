@@ -41,12 +41,20 @@ export const matching = {
   }),
 } satisfies Record<string, Matching>;
 
-/** Gives the baselines their best indexes. tagsieve's statements can use none of them. */
+export const [spent, city] = ["(c.attributes ->> 'spent')::numeric", "c.attributes ->> 'city'"];
+
+/** Gives the baselines their best indexes, each of which answers without a visit to the table. */
 export async function prepareBaselines({ sql }: Stage): Promise<void> {
   const [made] = await sql("SELECT to_regclass('baseline_arrays') AS arrays");
   if (made?.arrays) return;
   console.error("Building the baselines' indexes…");
   await sql(`
+    CREATE INDEX baseline_by_tag ON customer_tags (tag_id, customer_id);
+    CREATE INDEX baseline_spent ON customers (((attributes ->> 'spent')::numeric))
+      INCLUDE (id, updated_at, attributes) WHERE trashed_at IS NULL;
+    CREATE INDEX baseline_city ON customers ((attributes ->> 'city'))
+      INCLUDE (id, updated_at, attributes) WHERE trashed_at IS NULL;
+    CREATE INDEX baseline_created ON customers (created_at) INCLUDE (id, updated_at) WHERE trashed_at IS NULL;
     CREATE INDEX baseline_live ON customers (id) INCLUDE (updated_at) WHERE trashed_at IS NULL;
     CREATE INDEX baseline_order ON customers (updated_at, id) WHERE trashed_at IS NULL;
     CREATE TABLE baseline_arrays AS
@@ -56,6 +64,14 @@ export async function prepareBaselines({ sql }: Stage): Promise<void> {
     CREATE INDEX ON baseline_arrays USING gin (tag_ids);
     CREATE INDEX ON baseline_arrays (updated_at, id)`);
   await sql("VACUUM ANALYZE baseline_arrays");
+  // An index on an expression has no statistics until then.
+  await sql("ANALYZE customers");
+}
+
+/** After edits that only one side made, since the two must agree for any later run. */
+export async function mendArrays({ sql }: Stage): Promise<void> {
+  await sql(`UPDATE baseline_arrays b SET updated_at = c.updated_at
+    FROM customers c WHERE c.id = b.id AND c.updated_at <> b.updated_at`);
 }
 
 export async function idsOf({ sql }: Stage, tags: Tags<string>): Promise<Tags<number>> {

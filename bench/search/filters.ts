@@ -1,55 +1,67 @@
 import { createClient } from "../../src/db/client.ts";
-import { geometricMean, percentile, table, target } from "../support/measure.ts";
+import { readRequest, resolve } from "../../src/search/criteria.ts";
+import { defaultOrder } from "../../src/search/order.ts";
+import { readRun } from "../../src/search/read-matches.ts";
+import type { ColumnStore } from "../duckdb/store.ts";
+import { geometricMean, table, target } from "../support/measure.ts";
 import type { Stage } from "../support/stage.ts";
 import { idsOf, matching, prismaBaseline, sqlBaseline } from "./baselines.ts";
-import { filters, timeAgreeing, timeTagsieve } from "./question.ts";
+import { askTagsieve, filters, leadOver, timeBeside } from "./question.ts";
 
-export const methods = ["tagsieve", "textbook join", "EXISTS", "int[] + GIN", "Prisma Client"];
+export const methods = ["tagsieve", "DuckDB", "int[] + GIN", "textbook join", "Prisma Client"];
 
 /** For each filter, the milliseconds of each of `methods`. */
 export type FilterTimes = Map<string, number[]>;
 
-/** The six filters, beside the four baselines. */
-export async function benchFilters(stage: Stage): Promise<FilterTimes> {
+/** The six filters, beside the baselines. */
+export async function benchFilters(stage: Stage, duckDb: ColumnStore): Promise<FilterTimes> {
   const prisma = createClient(stage.url, { size: 1, statementTimeoutMs: 0 });
   const row = table("The six filters, in ms", ["filter", "matches", ...methods]);
   const times: FilterTimes = new Map();
+  let bare: number[];
   try {
     for (const [name, tags] of Object.entries(filters)) {
-      const baselines = [
-        await sqlBaseline(stage, matching.textbook, { tags }),
-        await sqlBaseline(stage, matching.exists, { tags }),
-        await sqlBaseline(stage, matching.gin, { tags }),
-        prismaBaseline(prisma, await idsOf(stage, tags)),
-      ];
-      // A shared machine's speed drifts, so tagsieve is timed before and after each baseline.
-      const first = await timeTagsieve(stage, { tags });
-      const [ours, theirs] = [[first.ms], [] as number[]];
-      for (const baseline of baselines) {
-        theirs.push(await timeAgreeing(first, baseline));
-        ours.push((await timeTagsieve(stage, { tags })).ms);
-      }
-      const all = [percentile(ours, 0.5), ...theirs];
-      row(name, first.answer.count, ...all);
-      times.set(name, all);
+      const timed = await timeBeside(
+        () => askTagsieve(stage, { tags }),
+        [
+          () => duckDb.search({ tags }),
+          await sqlBaseline(stage, matching.gin, { tags }),
+          await sqlBaseline(stage, matching.textbook, { tags }),
+          prismaBaseline(prisma, await idsOf(stage, tags)),
+        ],
+      );
+      row(name, timed.answer.count, ...timed.times);
+      times.set(name, timed.times);
     }
+
+    const criteria = await resolve(prisma, readRequest({ filter: filters.rare }));
+    const run = { order: defaultOrder, after: null, before: null, skip: 0, take: 25 };
+    const statement = async () => {
+      const { count, customers } = await readRun(prisma, criteria, run);
+      return { count, ids: customers.map(({ id }) => id) };
+    };
+    bare = (
+      await timeBeside(statement, [await sqlBaseline(stage, matching.gin, { tags: filters.rare })])
+    ).times;
   } finally {
     await prisma.$disconnect();
   }
 
-  const lead = (all: number[] | undefined, method: number) =>
-    (all?.[method] ?? 0) / (all?.[0] ?? 1);
-  const mean = (method: number) =>
-    geometricMean([...times.values()].map((all) => lead(all, method)));
+  const leads = (method: number) => [...times.values()].map((all) => leadOver(method, all));
+  const mean = (method: number) => geometricMean(leads(method));
   row("times slower, geometric mean", "", ...methods.map((_, method) => mean(method)));
+  row("rare, the statement alone", "", bare[0] ?? 0, "", bare[1] ?? 0, "", "");
   console.log();
-  const tenTag = lead(times.get("ten-tag"), 1);
+  const tenTag = leadOver(3, times.get("ten-tag"));
+  const name = "ten-tag, times faster than the textbook join";
   if (stage.size >= 5_000_000) {
-    target("ten-tag, times faster than the textbook join", tenTag, { atLeast: 300 });
-    target("mean, times faster than the textbook join", mean(1), { atLeast: 150 });
-    target("mean, times faster than GIN", mean(3), { atLeast: 25 });
+    target(name, tenTag, { atLeast: stage.size >= 10_000_000 ? 1_000 : 300 });
+    target("mean, times faster than the textbook join", mean(3), { atLeast: 150 });
+    target("mean, times faster than GIN", mean(2), { atLeast: 25 });
+    target("the least lead over DuckDB", Math.min(...leads(1)), { atLeast: 1 });
+    target("rare, the statement's lead over GIN", leadOver(1, bare), { atLeast: 1 });
   } else if (stage.size >= 500_000) {
-    target("ten-tag, times faster than the textbook join", tenTag, { atLeast: 20 });
+    target(name, tenTag, { atLeast: 20 });
   }
   return times;
 }

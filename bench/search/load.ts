@@ -3,11 +3,12 @@ import { createRandom } from "../../src/demo/random.ts";
 import { encodeId } from "../../src/ids.ts";
 import { percentile, table, target, timeOnce } from "../support/measure.ts";
 import type { Stage } from "../support/stage.ts";
-import { matching, sqlBaseline } from "./baselines.ts";
+import { matching, mendArrays, sqlBaseline } from "./baselines.ts";
 import { askTagsieve, filters } from "./question.ts";
 
 const clients = 32;
 const seconds = 20;
+const questions = Object.values(filters).map((tags) => ({ tags }));
 
 interface Client {
   read(filter: number): Promise<unknown>;
@@ -17,7 +18,6 @@ interface Client {
 
 /** Many clients at once, each asking the six filters and writing one time in ten. */
 export async function benchLoad(stage: Stage): Promise<void> {
-  const questions = Object.values(filters).map((tags) => ({ tags }));
   const row = table(`${clients} clients, 10% writes, ${seconds} s`, [
     "method",
     "requests a second",
@@ -26,20 +26,7 @@ export async function benchLoad(stage: Stage): Promise<void> {
     "errors",
   ]);
 
-  const overHttp: Client = {
-    read: (filter) => askTagsieve(stage, questions[filter] ?? { tags: filters.rare }),
-    retag: (id) =>
-      stage.graphql(
-        "mutation ($input: TagCustomersInput!) { tagCustomers(input: $input) { userErrors { code } } }",
-        { input: { selection: { ids: [encodeId("Customer", id)] }, add: ["under load"] } },
-      ),
-    edit: (id) =>
-      stage.graphql(
-        "mutation ($input: UpdateCustomerInput!) { updateCustomer(input: $input) { userErrors { code } } }",
-        { input: { id: encodeId("Customer", id), phone: String(Date.now()) } },
-      ),
-  };
-  const ours = await drive(stage, Array(clients).fill(overHttp));
+  const ours = await loadTagsieve(stage);
   row("tagsieve, over HTTP", ...ours.figures, String(ours.errors));
 
   const reads: Awaited<ReturnType<typeof sqlBaseline>>[] = [];
@@ -59,11 +46,26 @@ export async function benchLoad(stage: Stage): Promise<void> {
   await Promise.all(connections.map((connection) => connection.end()));
   row("int[] + GIN, bare SQL", ...theirs.figures, String(theirs.errors));
 
-  // The two sides made different edits, and must agree again for any later run.
-  await stage.sql(`UPDATE baseline_arrays b SET updated_at = c.updated_at
-    FROM customers c WHERE c.id = b.id AND c.updated_at <> b.updated_at`);
+  await mendArrays(stage);
   console.log();
   target("errors", ours.errors, { atMost: 0 });
+}
+
+export function loadTagsieve(stage: Stage) {
+  const overHttp: Client = {
+    read: (filter) => askTagsieve(stage, questions[filter] ?? { tags: filters.rare }),
+    retag: (id) =>
+      stage.graphql(
+        "mutation ($input: TagCustomersInput!) { tagCustomers(input: $input) { userErrors { code } } }",
+        { input: { selection: { ids: [encodeId("Customer", id)] }, add: ["under load"] } },
+      ),
+    edit: (id) =>
+      stage.graphql(
+        "mutation ($input: UpdateCustomerInput!) { updateCustomer(input: $input) { userErrors { code } } }",
+        { input: { id: encodeId("Customer", id), phone: String(Date.now()) } },
+      ),
+  };
+  return drive(stage, Array(clients).fill(overHttp));
 }
 
 async function drive({ size }: Stage, all: Client[]) {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { decodeId } from "../../src/ids.ts";
-import { measure, type Timed } from "../support/measure.ts";
+import { measure, percentile, type Timed } from "../support/measure.ts";
 import type { Stage } from "../support/stage.ts";
 
 export type Tags<Ref> = Record<"all" | "any" | "none", Ref[]>;
@@ -8,12 +8,16 @@ export type Tags<Ref> = Record<"all" | "any" | "none", Ref[]>;
 /** One search, in terms that tagsieve and the baselines can both answer. */
 export interface Question {
   tags: Tags<string>;
+  /** Conditions beside the tags, as filter text. */
+  expression?: string;
   /** Further arguments of `customers`. */
   args?: object;
   /** The same in SQL on `customers c`: what matches, where the page starts, and its order. */
   where?: string;
   after?: string;
   order?: string;
+  /** The same as `where`, on the columns that DuckDB is given. */
+  columns?: string;
   trashed?: boolean;
 }
 
@@ -37,6 +41,8 @@ export const filters = {
   "nearly empty": tags([4, 5, 6, 7, 8, 9, 10], [], [1]),
 };
 
+export const filterOf = ({ tags, expression }: Question) => ({ ...tags, expression });
+
 const document = `query ($filter: TagFilter, $where: CustomerWhere, $search: String, $trash: Trash,
     $orderBy: CustomerOrder, $after: String) {
   customers(filter: $filter, where: $where, search: $search, trash: $trash, orderBy: $orderBy, after: $after) {
@@ -50,7 +56,7 @@ export async function askTagsieve(stage: Stage, question: Question): Promise<Ans
   const { totalCount, nodes } = await stage.graphql<{
     totalCount: number;
     nodes: { id: string }[];
-  }>(document, { filter: question.tags, ...question.args });
+  }>(document, { filter: filterOf(question), ...question.args });
   return { count: totalCount, ids: nodes.map(({ id }) => decodeId("Customer", id) ?? -1) };
 }
 
@@ -63,4 +69,32 @@ export async function timeAgreeing<Value>(ours: Timed<Value>, baseline: () => Pr
   const theirs = await measure(baseline);
   assert.deepEqual(ours.answer, theirs.answer, "tagsieve and the baseline disagree");
   return theirs.ms;
+}
+
+/**
+ * Times tagsieve before, between and after the baselines, since a shared machine's speed drifts.
+ * Gives its answer, and the median of its times followed by each baseline's time.
+ */
+export async function timeBeside<Value>(
+  ask: () => Promise<Value>,
+  baselines: (() => Promise<Value>)[],
+) {
+  const first = await measure(ask);
+  const [ours, theirs] = [[first.ms], [] as number[]];
+  for (const baseline of baselines) {
+    theirs.push(await timeAgreeing(first, baseline));
+    ours.push((await measure(ask)).ms);
+  }
+  return { answer: first.answer, times: [percentile(ours, 0.5), ...theirs] };
+}
+
+/** How many times as long as tagsieve the method in that place took. */
+export const leadOver = (method: number, times: number[] = []) =>
+  (times[method] ?? 0) / (times[0] ?? 1);
+
+/** A server runs for months, so its code is compiled before anything is timed. */
+export async function warmUp(stage: Stage): Promise<void> {
+  for (let round = 0; round < 100; round++) {
+    for (const tags of Object.values(filters)) await askTagsieve(stage, { tags });
+  }
 }

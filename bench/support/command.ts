@@ -1,21 +1,25 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { resolve } from "node:path";
 import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 
 export const main = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
+/** The command of a built checkout of another version. */
+export const mainOf = (checkout: string) => resolve(checkout, "dist/cli/main.js");
+
 const reportMemory = `import { writeSync } from "node:fs";
   import { isMainThread } from "node:worker_threads";
   if (isMainThread) process.on("exit", () => writeSync(3, String(process.resourceUsage().maxRSS)));`;
 
-/** Starts the built command on a database. `ended` gives its time and peak resident memory. */
-export function spawnCommand(url: string, args: string[]) {
+/** Starts the built command, or another build's, on a database. `ended` gives its time and peak memory. */
+export function spawnCommand(url: string, args: string[], program = main) {
   const start = performance.now();
   const preload = `--import=data:text/javascript,${encodeURIComponent(reportMemory)}`;
-  const child = spawn(process.execPath, [preload, main, ...args], {
+  const child = spawn(process.execPath, [preload, program, ...args], {
     env: { PATH: process.env.PATH, DATABASE_URL: url },
     stdio: ["ignore", "pipe", "pipe", "pipe"],
   });

@@ -6,9 +6,8 @@ import { join } from "node:path";
 import { Pool } from "undici";
 import { connect } from "../../src/db/client.ts";
 import { startEmbedded } from "../../src/db/embedded/index.ts";
-import { migrate } from "../../src/db/migrate.ts";
 import { spawnCommand } from "./command.ts";
-import { writeImportFile } from "./workload.ts";
+import { declared, writeImportFile } from "./workload.ts";
 
 /** The workload on the embedded database as shipped, behind a real `serve`. */
 export interface Stage {
@@ -29,9 +28,18 @@ export function readSize(text = "500000"): number {
   return size;
 }
 
-/** With `data`, the database is kept in that folder, and a later run does not import again. */
+export interface Staging {
+  size: number;
+  /** The database is kept in this folder, and a later run does not import again. */
+  data?: string | undefined;
+  /** The command of another version, which is given tags only. */
+  program?: string | undefined;
+  /** Leaves the workload's attributes undeclared. */
+  undeclared?: boolean;
+}
+
 export async function onStage(
-  { size, data }: { size: number; data?: string | undefined },
+  { size, data, program, undeclared }: Staging,
   work: (stage: Stage) => Promise<void>,
 ): Promise<void> {
   const scratch = await mkdtemp(join(tmpdir(), "tagsieve-bench-"));
@@ -41,7 +49,14 @@ export async function onStage(
     await chmod(scratch, 0o711);
     const { url, release } = await startEmbedded(data ?? join(scratch, "data"));
     undo.unshift(release);
-    await migrate(url);
+    const run = (...args: string[]) => {
+      const command = spawnCommand(url, args, program);
+      command.stdout.resume();
+      return command.ended;
+    };
+    // Any command migrates. Declaring again what is declared changes nothing.
+    if (program || undeclared) await run("search", "t1");
+    else for (const [name, type] of declared) await run("attributes", "declare", name, type);
     const client = await connect(url);
     undo.unshift(() => client.end());
     const sql: Stage["sql"] = async (text, values) => (await client.query(text, values)).rows;
@@ -51,12 +66,14 @@ export async function onStage(
         (SELECT coalesce(sum(members), 0)::int FROM tag_bitmaps WHERE set_id = -1) AS count`)
     ).rows;
     const machine = `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB`;
-    console.log(`${size.toLocaleString("en")} customers`);
-    console.log(`${machine}, PostgreSQL ${version}, Node ${process.versions.node}`);
-    if (count === 0) await importWorkload(url, size, join(scratch, "workload.csv"));
+    if (!program) {
+      console.log(`${size.toLocaleString("en")} customers`);
+      console.log(`${machine}, PostgreSQL ${version}, Node ${process.versions.node}`);
+    }
+    if (count === 0) await importWorkload(run, size, join(scratch, "workload.csv"));
     else assert.equal(count, size, "The data folder holds another number of customers.");
 
-    const server = spawnCommand(url, ["serve", "--port", "0"]);
+    const server = spawnCommand(url, ["serve", "--port", "0"], program);
     undo.unshift(() => server.stop() && server.ended.then(printPeak));
     const [ready] = await Promise.race([once(server.stdout, "data"), server.ended.then(() => [])]);
     const http = new Pool(/http:\/\/[^/]+/.exec(String(ready))?.[0] ?? "");
@@ -67,12 +84,13 @@ export async function onStage(
   }
 }
 
-async function importWorkload(url: string, size: number, file: string): Promise<void> {
+type Run = (...args: string[]) => ReturnType<typeof spawnCommand>["ended"];
+
+async function importWorkload(run: Run, size: number, file: string): Promise<void> {
   console.error("Importing the workload…");
   await writeImportFile(file, size);
-  const command = spawnCommand(url, ["import", file]);
-  command.stdout.resume();
-  const { seconds, megabytes } = await command.ended;
+  const { seconds, megabytes } = await run("import", file);
+  await rm(file);
   console.log(
     `Imported in ${seconds.toFixed(0)} s, with ${megabytes.toFixed(0)} MB of Node memory.`,
   );

@@ -26,6 +26,9 @@ export interface WorkloadCustomer {
 /** `created_at` is uniform over these two years. */
 export const created = { from: Date.UTC(2016, 0), until: Date.UTC(2018, 0) };
 
+/** `plan` is left undeclared. */
+export const declared = Object.entries({ spent: "NUMBER", city: "TEXT" });
+
 const consonants = "bcdfghjklmnprstvwz";
 const vowels = "aaeeiioouéö";
 const legalForms = ["Ltd", "GmbH", "Inc", "SARL", "BV"];

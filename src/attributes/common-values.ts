@@ -2,16 +2,12 @@ import { storedBits } from "../bitmaps/sets.ts";
 import { servedSize } from "../cursors.ts";
 import { join, type Queryable, queryOne, type Sql, sql } from "../db/sql.ts";
 import type { Optional } from "../optional.ts";
+import type { ValueCount } from "../search/insight/breakdown.ts";
 import { containsWords } from "../search/probes/words.ts";
 import type { AttributeType } from "../values/convert.ts";
 import { valueSurvey } from "../values/survey.ts";
 import type { Attribute } from "./catalogue.ts";
 import { liveMembers, sampledValues, shortJson, untrashed } from "./holders.ts";
-
-export interface ValueCount {
-  value: string;
-  count: number;
-}
 
 /** Up to this many rows are read, of customers or of sets. Beyond it, a sample is. */
 const mostRows = { customers: 100_000, sets: 100_000 };

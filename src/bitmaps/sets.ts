@@ -30,6 +30,11 @@ export function idsIn(source: Sql): Sql {
   return sql`SELECT chunk * ${chunkSize} + unnest(bit_positions(bits)) AS id FROM ${source}`;
 }
 
+/** The rows of `customers` in those bitmaps. OFFSET 0 keeps any other index from being used. */
+export function rowsIn(source: Sql): Sql {
+  return sql`(SELECT * FROM customers WHERE id = ANY (ARRAY(${idsIn(source)})) OFFSET 0)`;
+}
+
 /** The ids in one chunk's bitmap, as an array. */
 export function idsOfChunk(chunk: Sql, bits: Sql): Sql {
   return sql`ARRAY(SELECT ${chunk} * ${chunkSize} + unnest(bit_positions(${bits})))`;

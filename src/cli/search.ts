@@ -9,6 +9,12 @@ import { counted } from "./counted.ts";
 import { withDatabase } from "./database.ts";
 import { formatTable, printable } from "./table.ts";
 
+interface Options {
+  json?: boolean;
+  breakdown?: string;
+  steps?: boolean;
+}
+
 export const searchCommand = () =>
   new Command("search")
     .description("count the customers that match, and show the first page")
@@ -16,24 +22,29 @@ export const searchCommand = () =>
       "<expression...>",
       `a filter, such as 'vip and spent > 500 and not tagged mailed > -30d'`,
     )
+    .option("--breakdown <field>", "also count them by the values of a field or attribute")
+    .option("--steps", "also show how each part of the filter narrows them")
     .option(
       "--json",
       "print { totalCount, unknownTags, suggestions, unknownFields, warnings, customers }",
     )
-    .action((words: string[], { json }: { json?: boolean }, command: Command) =>
+    .action((words: string[], options: Options, command: Command) =>
       withDatabase(command, async (db) => {
-        const answer = await search(db.primary, words.join(" "));
+        const answer = await search(db.primary, words.join(" "), options);
         for (const name of answer.unknownTags) {
           const nearest = answer.suggestions[name];
           const hint = nearest ? ` Did you mean ${quote(nearest)}?` : "";
           console.error(printable(`There is no tag ${quote(name)}, so nobody has it.${hint}`));
         }
         for (const warning of answer.warnings) console.error(printable(warning));
-        console.log(json ? JSON.stringify(answer) : describe(answer));
+        const parts = [describe(answer), ...summaries(answer, options)];
+        console.log(options.json ? JSON.stringify(answer) : parts.join("\n\n"));
       }),
     );
 
-async function search(db: Reader, expression: string) {
+type Answer = Awaited<ReturnType<typeof search>>;
+
+async function search(db: Reader, expression: string, { breakdown, steps }: Options) {
   const found = await searchCustomers(db, { filter: { expression } });
   const [edges, totalCount, unknownTags, unknownFields, warnings] = await Promise.all([
     found.edges(),
@@ -54,13 +65,15 @@ async function search(db: Reader, expression: string) {
     suggestions: Object.fromEntries(nearest),
     unknownFields,
     warnings,
+    breakdown: breakdown === undefined ? undefined : await found.breakdown({ by: breakdown }),
+    steps: steps ? await found.steps() : undefined,
     customers: edges.map(({ node }, at) =>
       customerRecord({ ...node, taggings: taggings[at] ?? [] }),
     ),
   };
 }
 
-function describe({ totalCount, customers }: Awaited<ReturnType<typeof search>>): string {
+function describe({ totalCount, customers }: Answer): string {
   const count = counted(totalCount, "customer");
   if (totalCount === 0) return count;
   const shown =
@@ -72,4 +85,26 @@ function describe({ totalCount, customers }: Awaited<ReturnType<typeof search>>)
     tags.join(", "),
   ]);
   return `${count}${shown}\n\n${formatTable([["NAME", "E-MAIL", "COMPANY", "TAGS"], ...rows])}`;
+}
+
+function summaries({ breakdown, steps }: Answer, options: Options): string[] {
+  const counts = (headings: string[], rows: [string, number][]) =>
+    formatTable([headings, ...rows.map(([text, count]) => [count.toLocaleString("en"), text])]);
+  const tables = [];
+  if (steps) {
+    tables.push(
+      counts(
+        ["LEFT", "STEP"],
+        steps.map((step) => [step.expression, step.remaining]),
+      ),
+    );
+  }
+  if (breakdown) {
+    const { values, other, missing } = breakdown;
+    const rows = values.map(({ value, count }): [string, number] => [value, count]);
+    if (other > 0) rows.push(["(other values)", other]);
+    if (missing > 0) rows.push(["(no value)", missing]);
+    tables.push(counts(["CUSTOMERS", `${options.breakdown}`.toUpperCase()], rows));
+  }
+  return tables;
 }

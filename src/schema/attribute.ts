@@ -1,11 +1,7 @@
 import { type Attribute, findAttribute, listAttributes } from "../attributes/catalogue.ts";
-import {
-  commonValues,
-  sourceOf,
-  suggestType,
-  type ValueCount,
-} from "../attributes/common-values.ts";
+import { commonValues, sourceOf, suggestType } from "../attributes/common-values.ts";
 import { readTimeZone } from "../attributes/time-zone.ts";
+import type { ValueCount } from "../search/insight/breakdown.ts";
 import type { AttributeType } from "../values/convert.ts";
 import { builder, described } from "./builder.ts";
 import { connectionOf, countedConnection, forwardArgs } from "./connections.ts";

@@ -1,7 +1,12 @@
 import DataLoader from "dataloader";
 import { readTaggings, type Tagging } from "../customers/taggings.ts";
 import type { Reader, Writer } from "../db/database.ts";
+import { printExpression } from "../filter/text/print.ts";
+import type { Filter } from "../filter/tree.ts";
 import { lazy } from "../lazy.ts";
+import { explain, type Verdict } from "../search/insight/verdicts.ts";
+import type { Segment } from "../segments/find.ts";
+import { segmentsOf } from "../segments/membership.ts";
 import { countTagged } from "../tags/list.ts";
 
 /** Where a subscription stands, whether or not its client selects `cursor`. */
@@ -19,6 +24,8 @@ export interface Context extends Writer {
   bookmark: Bookmark;
   taggings: DataLoader<number, Tagging[]>;
   customerCounts: DataLoader<number, number>;
+  segments: DataLoader<number, Segment[]>;
+  verdicts(filter: Filter | null): DataLoader<number, Verdict[]>;
 }
 
 export function createContext({ db, actor }: Writer, bookmark: Bookmark = {}): Context {
@@ -26,6 +33,7 @@ export function createContext({ db, actor }: Writer, bookmark: Bookmark = {}): C
   // Batched but not cached: an earlier mutation of the same request may have changed the answer.
   const loader = <Value>(load: (db: Reader, ids: readonly number[]) => Promise<Value[]>) =>
     new DataLoader<number, Value>(async (ids) => load(await reader(), ids), { cache: false });
+  const byFilter = new Map<string, DataLoader<number, Verdict[]>>();
 
   return {
     db,
@@ -37,5 +45,12 @@ export function createContext({ db, actor }: Writer, bookmark: Bookmark = {}): C
     },
     taggings: loader(readTaggings),
     customerCounts: loader(countTagged),
+    segments: loader(segmentsOf),
+    verdicts(filter) {
+      const text = printExpression(filter);
+      const verdicts = byFilter.get(text) ?? loader((on, ids) => explain(on, filter, ids));
+      byFilter.set(text, verdicts);
+      return verdicts;
+    },
   };
 }

@@ -7,6 +7,7 @@ import "./bulk-tagging.ts";
 import "./tag-mutations.ts";
 import "./attribute-mutations.ts";
 import "./segment.ts";
+import "./insight.ts";
 import "./event.ts";
 import "./job.ts";
 import "./webhook.ts";

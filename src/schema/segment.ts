@@ -10,7 +10,7 @@ import { TagFilter } from "./criteria.ts";
 import { idDescription, NodeType } from "./node.ts";
 import { attempt, DeletePayload, payloadType } from "./payloads.ts";
 
-const SegmentType = builder.objectRef<Segment>("Segment").implement({
+export const SegmentType = builder.objectRef<Segment>("Segment").implement({
   description: "A saved filter. Always live, and it follows renamed and merged tags.",
   interfaces: [NodeType],
   fields: (t) => ({

@@ -1,28 +1,13 @@
 import { inSnapshot, type Reader } from "../db/database.ts";
 import { lostRace } from "../db/failures.ts";
-import { type Queryable, type Sql, sql } from "../db/sql.ts";
+import type { Queryable, Sql } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
 import { readFilter, type TagFilterInput } from "../filter/input.ts";
-import { attributeOf } from "../filter/tests.ts";
-import {
-  combine,
-  type Filter,
-  foregone,
-  type Leaf,
-  leaves,
-  named,
-  replaceLeaves,
-  search,
-} from "../filter/tree.ts";
+import { combine, type Filter, foregone, leaves, named, search } from "../filter/tree.ts";
 import type { Optional } from "../optional.ts";
 import { unstorableValue } from "../text.ts";
-import { type Facts, readFacts, spanOf } from "./facts.ts";
-import { fieldMeets } from "./probes/fields.ts";
 import { type Plan, type Probe, probe } from "./probes/probe.ts";
-import { inSplit } from "./probes/split.ts";
-import { taggedWithin } from "./probes/tagged.ts";
-import { hasWords } from "./probes/words.ts";
-import { expandSegments } from "./saved-filters.ts";
+import { planOf, type Resolution, resolveFilters } from "./resolve.ts";
 import { givenAttributes, type WhereInput, whereProbes } from "./where.ts";
 
 // A filter goes one way: input or text, tree (`Request`), resolved tree (`Criteria`), SQL, rows.
@@ -47,13 +32,13 @@ export interface Request {
   among?: Probe | undefined;
 }
 
-/** The same, ready to compile. Its filter holds no segments. */
-export interface Criteria extends Request {
-  /** The filter, `where` and `search` together. */
+/** The same, ready to compile. Its `filter` holds no segments. */
+export interface Criteria extends Request, Resolution {
+  /** The filter with its segments as they were named. */
+  asked: Filter | null;
+  /** All of the request as one plan, and all of it but the filter. */
   plan: Plan | null;
-  facts: Facts;
-  /** SQL that fails as a lost race if what the plan rests on has changed. */
-  guard: Sql | null;
+  besides: Plan | null;
 }
 
 /** Checks the input, and leaves its segments as they are. */
@@ -72,26 +57,17 @@ export function resolveCriteria(db: Queryable, input: CriteriaInput): Promise<Cr
 }
 
 export async function resolve(db: Queryable, request: Request): Promise<Criteria> {
-  const { filter, tags } = await expandSegments(db, request.filter);
-  const conditions = leaves(filter);
-  const facts = await readFacts(db, {
-    attributes: [...attributesIn(filter), ...givenAttributes(request.where).map(([name]) => name)],
-    moments: conditions.flatMap((leaf) =>
-      "test" in leaf && leaf.test.type === "date" ? leaf.test.values : [],
-    ),
-  });
-  const plan = combine("and", [
-    planOf(filter, facts),
-    ...whereProbes(request.where, facts),
-    planOf(search(request.search), facts),
+  const { filter: asked, where } = request;
+  const attributes = givenAttributes(where).map(([name]) => name);
+  const resolution = await resolveFilters(db, [asked], attributes);
+  const besides = combine("and", [
+    ...whereProbes(where, resolution.facts),
+    planOf(resolution, search(request.search)),
     request.among ?? null,
   ]);
-  const fields = [...facts.attributes.values()].flatMap(({ declared }) => declared?.id ?? []);
-  const guard =
-    tags.size + fields.length === 0
-      ? null
-      : sql`(SELECT still_resolved(${[...tags.keys()]}::int[], ${[...tags.values()]}::text[], ${fields}::int[]))`;
-  return { ...request, filter, plan, facts, guard };
+  const plan = combine("and", [planOf(resolution, asked), besides]);
+  const filter = resolution.segments.expand(asked);
+  return { ...request, ...resolution, asked, filter, plan, besides };
 }
 
 /** Runs `work` on a request's criteria. */
@@ -121,37 +97,11 @@ export async function resolveOnce(reader: Reader, request: Request): Promise<Res
 /** Only those whose row `c` also passes `test`, which an index answers. */
 export function narrowed(criteria: Criteria, test: Sql | Probe): Criteria {
   const further = "kind" in test ? test : probe({ test, indexed: true });
-  return { ...criteria, plan: combine("and", [criteria.plan, further]) };
+  const also = (plan: Plan | null) => combine("and", [plan, further]);
+  return { ...criteria, plan: also(criteria.plan), besides: also(criteria.besides) };
 }
 
 /** Whether the criteria ask for nothing, or come to everyone through empty lists alone. */
-export function isEveryone({ filter, where, search: text, facts }: Criteria): boolean {
-  if (search(text) || whereProbes(where, facts).length > 0) return false;
-  return filter === null || foregone(filter) === true;
-}
-
-/** The attributes that the filter tests. */
-export function attributesIn(filter: Filter | null): string[] {
-  return leaves(filter).flatMap((leaf) =>
-    leaf.kind === "field" ? (attributeOf(leaf.name) ?? []) : [],
-  );
-}
-
-/** The plan of a filter without segments, or of any part of it. */
-export function planOf(filter: Filter | null, facts: Facts): Plan | null {
-  const planned = (leaf: Leaf): Plan => {
-    switch (leaf.kind) {
-      case "field":
-        return fieldMeets(leaf.name, leaf.test, facts);
-      case "tagged":
-        return taggedWithin(leaf.ref, spanOf(facts, leaf.test));
-      case "split":
-        return inSplit(leaf);
-      case "search":
-        return hasWords(leaf.text);
-      default:
-        return leaf;
-    }
-  };
-  return filter && replaceLeaves(filter, planned);
+export function isEveryone({ filter, besides }: Criteria): boolean {
+  return besides === null && (filter === null || foregone(filter) === true);
 }

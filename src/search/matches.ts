@@ -4,7 +4,7 @@ import { plannedEachTime } from "../db/statement-names.ts";
 import { combine, partsOf } from "../filter/tree.ts";
 import { compileFilter } from "./compile.ts";
 import type { Criteria } from "./criteria.ts";
-import { isOfTags, narrow } from "./narrow.ts";
+import { isOfTags, narrow, nonEmpty } from "./narrow.ts";
 import type { Steps } from "./probes/probe.ts";
 
 /** Collects a statement's steps. `opening` is its WITH, up to the comma before whatever follows. */
@@ -24,25 +24,24 @@ export function createSteps(): Steps & { opening(): Sql } {
   };
 }
 
+/** A SELECT of `(chunk, bits)`: those who meet the plan. `bits` may be null or empty. */
+export function matching(steps: Steps, { plan, trash }: Pick<Criteria, "plan" | "trash">): Sql {
+  const parts = partsOf("and", plan);
+  const others = parts.filter((part) => !isOfTags(part));
+  const tagged = compileFilter(combine("and", parts.filter(isOfTags)), trash);
+  if (others.length === 0) return tagged;
+  return sql`SELECT * FROM ${narrow(steps, steps.add(nonEmpty(tagged)), others)}`;
+}
+
 /**
  * Common table expressions that end in `matches (chunk, bits, members)`: one row for each chunk
  * that has a match, in order. Counts, pages, facets and bulk changes all start from it.
  */
-export function withMatches({ plan, trash, guard }: Criteria): Sql {
-  const parts = partsOf("and", plan);
-  const others = parts.filter((part) => !isOfTags(part));
+export function withMatches(criteria: Criteria): Sql {
   const steps = createSteps();
-  let found = compileFilter(combine("and", parts.filter(isOfTags)), trash);
-  if (others.length > 0) {
-    const tagged = steps.add(
-      sql`SELECT * FROM (${found} OFFSET 0) tagged WHERE bit_count(bits) > 0`,
-    );
-    found = sql`SELECT * FROM ${narrow(steps, tagged, others)}`;
-  }
-  // OFFSET 0 keeps the planner from working the bitmap out again wherever it is named.
+  const found = nonEmpty(sql`${matching(steps, criteria)} ORDER BY chunk`);
   return sql`${steps.opening()} matches AS MATERIALIZED (
-    SELECT chunk, bits, bit_count(bits) AS members FROM (${found} ORDER BY chunk OFFSET 0) computed
-    WHERE ${guard ?? sql`true`} AND bit_count(bits) > 0)`;
+    SELECT chunk, bits, bit_count(bits) AS members FROM (${found}) found WHERE ${criteria.guard})`;
 }
 
 export const matchCount = sql`(SELECT coalesce(sum(members), 0)::int FROM matches)`;

@@ -68,6 +68,6 @@ function inOneStep(steps: Steps, from: Sql, plan: Plan): Sql | undefined {
 }
 
 /** OFFSET 0 keeps the planner from working the bitmap out again wherever it is named. */
-function nonEmpty(bitmaps: Sql): Sql {
+export function nonEmpty(bitmaps: Sql): Sql {
   return sql`SELECT * FROM (${bitmaps} OFFSET 0) computed WHERE bit_count(bits) > 0`;
 }

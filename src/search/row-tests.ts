@@ -1,4 +1,4 @@
-import { asBitmaps, idsIn, population, tagIds } from "../bitmaps/sets.ts";
+import { asBitmaps, population, rowsIn, tagIds } from "../bitmaps/sets.ts";
 import { join, raw, type Sql, sql } from "../db/sql.ts";
 import { combine } from "../filter/tree.ts";
 import { bitsFrom, type Plan, type Steps } from "./probes/probe.ts";
@@ -33,7 +33,7 @@ export function shortlist(plan: Plan): Plan | null {
 
 /**
  * Those of `k.bits` who are among `candidates` and meet the plan. Of the two ways to find their
- * rows, `route` lets exactly one run. OFFSET 0 keeps the first from using the plan's indexes.
+ * rows, `route` lets exactly one run.
  */
 export function bitsFromRows(steps: Steps, plan: Plan, candidates: Sql): Sql {
   steps.planEachTime();
@@ -42,8 +42,10 @@ export function bitsFromRows(steps: Steps, plan: Plan, candidates: Sql): Sql {
     SELECT ${cheaperToFetch(plan, sql`coalesce(sum(bit_count(bits)), 0)`)} AS by_id FROM ${candidates}`);
   const passing = (rows: Sql, when: Sql) =>
     sql`SELECT c.id FROM ${rows} c WHERE (SELECT ${when} FROM ${route}) AND ${test}`;
-  const fetched = sql`(SELECT * FROM customers WHERE id = ANY (ARRAY(${idsIn(candidates)})) OFFSET 0)`;
-  const found = asBitmaps(passing(fetched, sql`by_id`), passing(sql`customers`, sql`NOT by_id`));
+  const found = asBitmaps(
+    passing(rowsIn(candidates), sql`by_id`),
+    passing(sql`customers`, sql`NOT by_id`),
+  );
   return sql`k.bits & ${bitsFrom(steps.add(found))}`;
 }
 

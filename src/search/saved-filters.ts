@@ -5,9 +5,10 @@ import {
   checkDepth,
   checkTagCount,
   type Filter,
+  type Leaf,
   leafCounter,
-  leaves,
   named,
+  replaceLeaves,
   replaceNamed,
 } from "../filter/tree.ts";
 import { quote } from "../text.ts";
@@ -40,45 +41,61 @@ function readSavedFilters(db: Queryable, names: string[]) {
     FROM unnest(${names}::text[]) given(name) JOIN segments s ON s.key = name_key(given.name)`;
 }
 
-export interface Expansion {
-  filter: Filter | null;
-  /** The name under which each of the segments' tags stands in it, by id. */
-  tags: Map<number, string>;
+/** The segments that some filters name, directly or not. */
+export interface Segments {
+  /** As it was saved: the segments that it names are not expanded. */
+  filterOf(name: string): Filter;
+  /** Replaces each segment by its filter, and refuses the result if it is past a limit. */
+  expand(filter: Filter | null): Filter | null;
+  /** The name under which each of their tags stands in them, by id. */
+  tags: ReadonlyMap<number, string>;
 }
 
-/** Replaces each segment by its filter. `db` should be one snapshot: it takes a read for each level. */
-export async function expandSegments(db: Queryable, filter: Filter | null): Promise<Expansion> {
+/** `db` should be one snapshot: it takes a read for each level. */
+export async function readSegments(
+  db: Queryable,
+  filters: readonly (Filter | null)[],
+): Promise<Segments> {
   const saved = new Map<string, Filter>();
   const tags = new Map<number, string>();
-  let wanted = named(filter, "segment");
-  if (filter === null || wanted.length === 0) return { filter, tags };
+  const unread = (parts: readonly (Filter | null)[]) =>
+    [...new Set(parts.flatMap((part) => named(part, "segment")))].filter(
+      (name) => !saved.has(name),
+    );
 
-  for (let level = 1; wanted.length > 0; level++) {
+  for (let level = 1, wanted = unread(filters); wanted.length > 0; level++) {
     checkDepth(level);
-    checkTagCount(wanted.length);
-    const parts = new Set<string>();
-    for (const row of await readSavedFilters(db, wanted)) {
-      const part = withNames(row);
-      saved.set(row.name, part);
-      for (const name of named(part, "segment")) parts.add(name);
+    checkTagCount(wanted.length / filters.length);
+    const rows = await readSavedFilters(db, wanted);
+    for (const row of rows) {
+      saved.set(row.name, withNames(row));
       for (const [id, name] of Object.entries(row.tag ?? {})) tags.set(Number(id), name);
     }
-    wanted = [...parts].filter((name) => !saved.has(name));
+    wanted = unread(rows.map(({ name }) => filterOf(name)));
   }
 
-  // Counted on the way, since segments that each name the last one twice double at every level.
-  const count = leafCounter();
-  const expand = (part: Filter, level: number): Filter => {
-    checkDepth(level);
-    for (const leaf of leaves(part)) if (leaf.kind !== "segment") count(leaf);
-    return replaceNamed(part, (leaf) => {
-      if (leaf.kind === "tag") return leaf;
-      const inner = saved.get(leaf.ref);
-      if (!inner) throw new Refusal("NOT_FOUND", `There is no segment ${quote(leaf.ref)}.`);
-      return expand(inner, level + 1);
-    });
-  };
-  const expanded = expand(filter, 0);
-  checkDepth(printedDepth(expanded));
-  return { filter: expanded, tags };
+  function filterOf(name: string): Filter {
+    const filter = saved.get(name);
+    if (!filter) throw new Refusal("NOT_FOUND", `There is no segment ${quote(name)}.`);
+    return filter;
+  }
+
+  function expand(filter: Filter | null): Filter | null {
+    if (filter === null || named(filter, "segment").length === 0) return filter;
+    // Counted on the way, since segments that each name the last one twice double at every level.
+    const count = leafCounter();
+    const inside = (part: Filter, level: number): Filter => {
+      checkDepth(level);
+      return replaceLeaves<Leaf, Leaf>(part, (leaf) => {
+        if (leaf.kind === "segment") return inside(filterOf(leaf.ref), level + 1);
+        count(leaf);
+        return leaf;
+      });
+    };
+    const expanded = inside(filter, 0);
+    checkDepth(printedDepth(expanded));
+    return expanded;
+  }
+
+  return { filterOf, expand, tags };
 }

@@ -3,6 +3,9 @@ import type { Customer } from "../db/customer-row.ts";
 import type { Reader } from "../db/database.ts";
 import { lazy } from "../lazy.ts";
 import { type CriteriaInput, type Request, readRequest, resolveOnce } from "./criteria.ts";
+import { type Breakdown, type BreakdownInput, readBreakdown } from "./insight/breakdown.ts";
+import { readStatistics, type Statistics } from "./insight/statistics.ts";
+import { readSteps, type Step } from "./insight/steps.ts";
 import { type Order, reversed } from "./order.ts";
 import type { Run } from "./page-plan.ts";
 import { customerCursor, type PagingInput, readPaging } from "./paging.ts";
@@ -27,6 +30,9 @@ export interface Search {
   warnings(): Promise<string[]>;
   tagCounts(input: TagCountsInput): Promise<TagCount[]>;
   checksum(): Promise<string>;
+  breakdown(input: BreakdownInput): Promise<Breakdown>;
+  statistics(of: string): Promise<Statistics>;
+  steps(): Promise<Step[]>;
 }
 
 /** Refuses bad input and unknown segments at once; reads nothing else until asked. */
@@ -88,5 +94,8 @@ export async function searchCustomers(reader: Reader, input: SearchInput): Promi
     warnings: lazy(() => resolved((criteria) => warningsAbout(reader, criteria))),
     tagCounts: (counts) => resolved((criteria) => countTags(reader, criteria, counts)),
     checksum: lazy(() => resolved((criteria) => checksumMatches(reader, criteria))),
+    breakdown: (by) => resolved((criteria) => readBreakdown(reader, criteria, by)),
+    statistics: (of) => resolved((criteria) => readStatistics(reader, criteria, of)),
+    steps: lazy(() => resolved((criteria) => readSteps(reader, criteria))),
   };
 }

@@ -1,4 +1,4 @@
-import { idsIn, opaque, sets, storedBits, tagIds } from "../bitmaps/sets.ts";
+import { chunkSize, idsIn, opaque, sets, storedBits, tagIds } from "../bitmaps/sets.ts";
 import { servedSize } from "../cursors.ts";
 import { type Queryable, raw, type Sql, sql } from "../db/sql.ts";
 import type { Tag } from "../db/tag-row.ts";
@@ -52,37 +52,68 @@ function countsOf(criteria: Criteria, names: readonly string[]): Sql {
     SELECT tag_id, ${overlap(sql`tag_id`)} AS count FROM unnest(${tagIds(names)}) tag_id`;
 }
 
-// Microseconds, measured: to intersect one stored bitmap; to look up one customer; to count one tagging.
-const bitmapCost = raw("6");
-const customerCost = raw("1");
+// Microseconds, measured: to intersect one stored bitmap; to look up one customer; to count one
+// tagging; to try one position for the sample.
+const bitmapCost = raw("4");
+const customerCost = raw("1.5");
 const taggingCost = raw("0.12");
+const drawCost = raw("0.1");
+
+/** The sample aims at this many matches for each place in the list, and ten places more. */
+const sampledPerPlace = 60;
+
+/** A tag of the list is passed over with a chance below e^-33.2. For 250 of them, that is 10^-12. */
+const surprise = raw("33.2");
 
 /**
- * Counts that include the `size` largest. A tag's total bounds its count among the matches. So the
- * tags with the largest totals are counted first, and then only those whose total could still reach
- * the list. Where reading the matches' own taggings is cheaper than either step, that is done instead.
+ * Counts that include the `size` largest, each exact. The leaders of a sample of the matches are
+ * counted first, and the least of them sets the bar. Then come the rivals: the tags whose total
+ * reaches the bar, unless the sample holds too few of them for that to be believed. Where reading the
+ * matches' own taggings is cheaper than either step, that is done instead.
+ *
+ * Each draw is a position chosen afresh and at random, as many in every chunk. So however the data
+ * lies, a tag's hits are a sum of independent trials whose mean is in proportion to its count, and
+ * Chernoff's bound holds: h or fewer hits, where m are expected, have a chance below e^(h - m) (m/h)^h.
  */
 function countsOfCommonest(criteria: Criteria, size: number): Sql {
   const totals = tagTotals(criteria.trash);
-  if (criteria.plan === null) {
-    return sql`SELECT * FROM (${totals}) totals WHERE count > 0`;
-  }
+  if (criteria.plan === null) return sql`SELECT * FROM (${totals}) totals WHERE count > 0`;
+
+  const chunks = sql`(SELECT count(*) FROM matches)`;
   const cheaperByBitmaps = (tags: Sql) => sql`
-    (SELECT coalesce(sum(least(count, (SELECT count(*) FROM matches))), 0) FROM ${tags}) * ${bitmapCost}
-    < (SELECT cost FROM by_rows)`;
+    (SELECT coalesce(sum(least(count, ${chunks})), 0) FROM ${tags}) * ${bitmapCost} < (SELECT cost FROM by_rows)`;
+  const wanted = opaque(sampledPerPlace * (size + 10));
 
   return sql`${withMatches(criteria)},
     totals AS MATERIALIZED (SELECT * FROM (${totals}) totals WHERE count > 0),
     by_rows AS MATERIALIZED (
-      SELECT ${matchCount} * (${customerCost} + ${taggingCost} * (SELECT sum(count) FROM totals)
+      SELECT ${matchCount} * (${customerCost} + ${taggingCost} * (SELECT sum(count) FROM totals)::float8
         / (SELECT greatest(sum(members), 1) FROM tag_bitmaps WHERE set_id = ${sets.tagged})) AS cost),
-    leaders AS MATERIALIZED (SELECT * FROM totals ORDER BY count DESC LIMIT ${opaque(2 * size)}),
+    draws AS MATERIALIZED (
+      SELECT CASE WHEN ${matchCount} > 4 * ${wanted} THEN least(
+        ${wanted} * ${chunkSize}::float8 / ${matchCount}, cost / 3 / ${drawCost} / ${chunks})::int ELSE 0 END AS each
+      FROM by_rows),
+    drawn AS MATERIALIZED (
+      SELECT chunk * ${chunkSize} + pos AS id FROM matches, LATERAL (
+        SELECT floor(random() * ${chunkSize})::int AS pos
+        FROM (SELECT generate_series(1, (SELECT each FROM draws)), chunk) tries OFFSET 0) tried
+      WHERE get_bit(bits, pos) = 1),
+    sampled AS MATERIALIZED (
+      SELECT tag_id, count, coalesce(hits, 0)::float8 AS hits FROM totals LEFT JOIN (
+        SELECT tag_id, count(*) AS hits
+        FROM drawn, LATERAL (SELECT tag_id FROM customer_tags WHERE customer_id = drawn.id OFFSET 0) held
+        GROUP BY tag_id) found USING (tag_id)),
+    leaders AS MATERIALIZED (SELECT * FROM sampled ORDER BY hits DESC, count DESC LIMIT ${opaque(size + 2)}),
     led AS MATERIALIZED (
       SELECT tag_id, ${overlap(sql`tag_id`)} AS count FROM leaders
       WHERE ${cheaperByBitmaps(sql`leaders`)}),
+    bar AS MATERIALIZED (
+      SELECT least_count, least_count * (SELECT each FROM draws) / ${chunkSize}::float8 AS expected FROM coalesce(
+        (SELECT count FROM led ORDER BY count DESC OFFSET ${opaque(Math.max(size - 1, 0))} LIMIT 1), 0) least_count),
     rivals AS MATERIALIZED (
-      SELECT * FROM totals WHERE tag_id NOT IN (SELECT tag_id FROM led) AND count >= coalesce(
-        (SELECT count FROM led ORDER BY count DESC OFFSET ${opaque(Math.max(size - 1, 0))} LIMIT 1), 0)),
+      SELECT tag_id, count FROM sampled, bar
+      WHERE tag_id NOT IN (SELECT tag_id FROM led) AND count >= least_count AND CASE WHEN hits < expected
+        THEN expected - hits + hits * ln(greatest(hits, 1) / expected) < ${surprise} ELSE true END),
     method AS MATERIALIZED (SELECT ${cheaperByBitmaps(sql`rivals`)} AS by_bitmaps),
     counted AS MATERIALIZED (
       SELECT * FROM led

@@ -2,10 +2,12 @@ import { type Queryable, sql } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
 import { attributeOf, fieldNameOf, ownFields } from "../filter/tests.ts";
 import { spacedComparison } from "../filter/text/parse.ts";
-import { leaves, named } from "../filter/tree.ts";
+import { type Filter, leaves, named } from "../filter/tree.ts";
 import { nearest } from "../nearest.ts";
 import { quote } from "../text.ts";
 import type { Criteria } from "./criteria.ts";
+import type { Facts } from "./facts.ts";
+import type { Resolution } from "./resolve.ts";
 
 /** The names in the filter that are no tag, as typed. Those in `besides` count as tags. */
 export async function unknownTags(
@@ -23,13 +25,41 @@ export async function unknownTags(
   return rows.map((row) => row.name);
 }
 
+/** The names that the filter tests, as typed. */
+export function testedFields(filter: Filter | null): string[] {
+  return [...new Set(leaves(filter).flatMap((leaf) => (leaf.kind === "field" ? leaf.name : [])))];
+}
+
 /** The names in the filter that are no field, and no attribute that is declared or that anyone has. */
-export function unknownFields({ filter, facts }: Pick<Criteria, "filter" | "facts">): string[] {
-  const names = leaves(filter).flatMap((leaf) => (leaf.kind === "field" ? leaf.name : []));
-  return [...new Set(names)].filter((name) => {
-    const attribute = attributeOf(name);
-    return attribute !== null && !facts.attributes.get(attribute)?.known;
-  });
+export function unknownFields({ filter, facts }: Criteria): string[] {
+  return testedFields(filter).filter((name) => isUnknown(name, facts));
+}
+
+function isUnknown(name: string, facts: Facts): boolean {
+  const attribute = attributeOf(name);
+  return attribute !== null && !facts.attributes.get(attribute)?.known;
+}
+
+export async function refuseUnknownField(
+  db: Queryable,
+  names: readonly string[],
+  facts: Facts,
+): Promise<void> {
+  const unknown = names.find((name) => isUnknown(name, facts));
+  if (unknown === undefined) return;
+  throw new Refusal("UNKNOWN_FIELD", await describeUnknownField(db, unknown));
+}
+
+export function refuseUnknownFieldsIn(
+  db: Queryable,
+  { segments, facts }: Resolution,
+  filters: readonly (Filter | null)[],
+): Promise<void> {
+  return refuseUnknownField(
+    db,
+    filters.flatMap((filter) => testedFields(segments.expand(filter))),
+    facts,
+  );
 }
 
 /** Whatever acts on a filter calls this: a mistyped exclusion would reach those it was to spare. */
@@ -44,9 +74,7 @@ export async function refuseUnknown(
     const message = `There is no tag ${tags.map(quote).join(" or ")}.`;
     throw new Refusal("UNKNOWN_TAG", [message, ...advice].join(" "));
   }
-  const [field] = unknownFields(criteria);
-  if (field !== undefined)
-    throw new Refusal("UNKNOWN_FIELD", await describeUnknownField(db, field));
+  await refuseUnknownField(db, testedFields(criteria.filter), criteria.facts);
 }
 
 /** Bulk changes and exports call this too, since they would act on only some of those meant. */

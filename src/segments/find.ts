@@ -37,6 +37,10 @@ export async function listSegments(
   return toStretch(rows, { size, after, cursorOf: (row) => encodeCursor("segments", row) });
 }
 
+export function allSegments(db: Queryable): Promise<Segment[]> {
+  return selectSegments(db, sql`ORDER BY s.key`);
+}
+
 /** A segment as an event shows it. */
 export function segmentRecord({ id, name, filter }: Segment) {
   return { id: encodeId("Segment", id), name, expression: printExpression(filter) };

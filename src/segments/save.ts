@@ -6,7 +6,7 @@ import { recordEvent } from "../events/record.ts";
 import { readFilter, type TagFilterInput } from "../filter/input.ts";
 import { type Filter, named, replaceNamed, segment, untagged } from "../filter/tree.ts";
 import { isEveryone, readRequest, resolve } from "../search/criteria.ts";
-import { expandSegments } from "../search/saved-filters.ts";
+import { readSegments } from "../search/saved-filters.ts";
 import { refuseUnknown } from "../search/unknown.ts";
 import { quote, validName } from "../text.ts";
 import { findSegment, type Segment, segmentRecord } from "./find.ts";
@@ -39,7 +39,8 @@ export async function saveSegment(
       }
       await storeFilter(tx, id, stored);
       // Each of them must still be within the limits when a search names it.
-      for (const holder of affected) await expandSegments(tx, segment(holder.name));
+      const holders = affected.map((holder) => segment(holder.name));
+      holders.forEach((await readSegments(tx, holders)).expand);
 
       const saved = (await findSegment(tx, { id })) as Segment;
       if (!isDeepStrictEqual(saved, before)) {

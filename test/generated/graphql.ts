@@ -81,6 +81,17 @@ export type AttributeType =
   /** Nothing is converted. */
   | 'TEXT';
 
+/** The three add up to `totalCount`, unless values are lists, whose items each count. */
+export type Breakdown = {
+  __typename?: 'Breakdown';
+  /** Matches with no value, or a blank one. */
+  missing: Scalars['Int']['output'];
+  /** Matches with a value, but none of those. */
+  other: Scalars['Int']['output'];
+  /** Commonest first. */
+  values: Array<ValueCount>;
+};
+
 /** A new customer. Text is trimmed, and blank text is no value. */
 export type CreateCustomerInput = {
   /** Any other facts, by name. */
@@ -125,6 +136,8 @@ export type Customer = Node & {
   createdAt: Scalars['DateTime']['output'];
   /** Unique, ignoring case, trashed customers included. */
   email?: Maybe<Scalars['String']['output']>;
+  /** Why it does or does not meet the filter, trashed or not. A segment is followed by its own filter. */
+  explain: Array<Verdict>;
   /** Unique. The customer's key in another system. */
   externalId?: Maybe<Scalars['String']['output']>;
   /** The given name. */
@@ -135,6 +148,8 @@ export type Customer = Node & {
   lastName?: Maybe<Scalars['String']['output']>;
   /** A phone number, as it was written. */
   phone?: Maybe<Scalars['String']['output']>;
+  /** The segments that it is in now, by name. None while it is in the trash. */
+  segments: Array<Segment>;
   /** The customer's tags, by name, each with its time. */
   taggings: Array<Tagging>;
   /** The customer's tags, by name. */
@@ -145,9 +160,17 @@ export type Customer = Node & {
   updatedAt: Scalars['DateTime']['output'];
 };
 
+
+/** A person or a company. Needs at least one of: e-mail, external id, a name, a company, a phone. */
+export type CustomerExplainArgs = {
+  filter: TagFilter;
+};
+
 /** The matches of a search. A field costs nothing unless it is selected. */
 export type CustomerConnection = {
   __typename?: 'CustomerConnection';
+  /** The matches by the value of a field or attribute, compared as a `TextTest` does. */
+  breakdown: Breakdown;
   /** Changes when the set of matching customers changes, and only then: poll this, not the pages. */
   checksum: Scalars['String']['output'];
   /** The page, with cursors. */
@@ -158,6 +181,10 @@ export type CustomerConnection = {
   page?: Maybe<Page>;
   /** Where the page lies in the list. */
   pageInfo: PageInfo;
+  /** Of a numeric attribute, over the matches that have one. */
+  statistics: Statistics;
+  /** How the audience narrows: each part of the filter's top `and`, in order. */
+  steps: Array<Step>;
   /** Exact counts over all matches: of `tags` if given, else of the commonest tags. Largest first, then by name. */
   tagCounts: Array<TagCount>;
   /** Exact, never capped, and true of every write already acknowledged. */
@@ -168,6 +195,19 @@ export type CustomerConnection = {
   unknownTags: Array<Scalars['String']['output']>;
   /** What the caller probably did not mean, and how to say it. */
   warnings: Array<Scalars['String']['output']>;
+};
+
+
+/** The matches of a search. A field costs nothing unless it is selected. */
+export type CustomerConnectionBreakdownArgs = {
+  by: Scalars['String']['input'];
+  first?: InputMaybe<Scalars['Int']['input']>;
+};
+
+
+/** The matches of a search. A field costs nothing unless it is selected. */
+export type CustomerConnectionStatisticsArgs = {
+  of: Scalars['String']['input'];
 };
 
 
@@ -653,6 +693,8 @@ export type Query = {
   job?: Maybe<Job>;
   /** The record with this id, of any type that is a `Node`. */
   node?: Maybe<Node>;
+  /** Every region of some filters, from one snapshot: first those who meet all, last those who meet none. */
+  overlap: Array<Region>;
   /** One segment. */
   segment?: Maybe<Segment>;
   /** The segments, by name. */
@@ -728,6 +770,12 @@ export type QueryNodeArgs = {
 
 
 /** Every read is true of all the writes acknowledged before it. */
+export type QueryOverlapArgs = {
+  filters: Array<TagFilter>;
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
 export type QuerySegmentArgs = {
   name: Scalars['String']['input'];
 };
@@ -759,6 +807,15 @@ export type QueryTagsArgs = {
   first?: InputMaybe<Scalars['Int']['input']>;
   orderBy?: InputMaybe<TagOrder>;
   search?: InputMaybe<Scalars['String']['input']>;
+};
+
+/** Customers who meet exactly the filters that `in` marks, and none of the others. */
+export type Region = {
+  __typename?: 'Region';
+  /** Without trashed customers. */
+  count: Scalars['Int']['output'];
+  /** One for each filter, in order. */
+  in: Array<Scalars['Boolean']['output']>;
 };
 
 /** A saved filter. Always live, and it follows renamed and merged tags. */
@@ -811,6 +868,32 @@ export type SplitCondition = {
   seed: Scalars['String']['input'];
   /** Exclusive. */
   until: Scalars['Float']['input'];
+};
+
+/** Worked out exactly in decimal, and rounded only to be sent. */
+export type Statistics = {
+  __typename?: 'Statistics';
+  /** The matches whose value is a number. */
+  count: Scalars['Int']['output'];
+  /** The greatest value. Null if there is none. */
+  max?: Maybe<Scalars['Float']['output']>;
+  /** The sum divided by the count. Null if there is none. */
+  mean?: Maybe<Scalars['Float']['output']>;
+  /** The middle value, or the mean of the middle two. Null if there is none. */
+  median?: Maybe<Scalars['Float']['output']>;
+  /** The least value. Null if there is none. */
+  min?: Maybe<Scalars['Float']['output']>;
+  /** Of their values. */
+  sum: Scalars['Float']['output'];
+};
+
+/** One part of a filter's top `and`. */
+export type Step = {
+  __typename?: 'Step';
+  /** The part, as text. */
+  expression: Scalars['String']['output'];
+  /** Customers who meet it, the parts before it, and `where`, `search` and `trash`. */
+  remaining: Scalars['Int']['output'];
 };
 
 /** Served as server-sent events, and over a WebSocket with `graphql-ws`. */
@@ -1156,6 +1239,17 @@ export type ValueCount = {
   count: Scalars['Int']['output'];
   /** As text, in its commonest spelling. */
   value: Scalars['String']['output'];
+};
+
+/** One part of a filter, for one customer. */
+export type Verdict = {
+  __typename?: 'Verdict';
+  /** 0 for the whole filter. Parts follow their parent. */
+  depth: Scalars['Int']['output'];
+  /** The part, as text. */
+  expression: Scalars['String']['output'];
+  /** Whether the customer meets it. */
+  holds: Scalars['Boolean']['output'];
 };
 
 /** An address that is sent each event, signed as Standard Webhooks specifies. */

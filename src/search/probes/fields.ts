@@ -4,7 +4,7 @@ import { attributeOf, isSet, type OwnField, type Test, type TextTest } from "../
 import { tidyName } from "../../text.ts";
 import { type Facts, spanOf } from "../facts.ts";
 import { nobody, type Probe, probe } from "./probe.ts";
-import { domainField, hasValue, inSets, setMeets } from "./sets.ts";
+import { domainField, inSets, setMeets, unionOf, withValue } from "./sets.ts";
 import { dateRange, inRanges, mostRanges, numberRanges, timeWithin } from "./slices.ts";
 import { keyMeets, keysOf, valueMeets } from "./values.ts";
 import { containsWords, hasTrigram } from "./words.ts";
@@ -25,10 +25,26 @@ export function valueOfField(name: string): Sql {
   return sql`to_jsonb(${ownText(name as OwnField)})`;
 }
 
+/** The customers of `k.chunk` who have a value for the field or attribute. */
+export function holdersOf(name: string): Sql {
+  const attribute = attributeOf(name);
+  if (attribute !== null) return withValue(`attributes.${attribute}`);
+  if (name === "created_at" || name === "updated_at") return sql`k.bits`;
+  // A blank domain has no key, and nor has one that is too long to have a set.
+  return name === "email_domain"
+    ? unionOf(domainField, sql`(b.key <> '' OR b.value = '')`)
+    : withValue(name);
+}
+
+function hasValue(name: string, facts: Facts): Probe {
+  const test = valueMeets(valueOfField(name), isSet, facts);
+  return probe({ test, bits: () => sql`k.bits & ${holdersOf(name)}` });
+}
+
 function attributeMeets(attribute: string, test: Test, facts: Facts): Probe {
   const name = `attributes.${attribute}`;
   const value = valueOfField(name);
-  const present = hasValue(name, valueMeets(value, isSet, facts));
+  const present = hasValue(name, facts);
   if (test.type === "any") return present;
 
   const onRow = valueMeets(value, test, facts);
@@ -49,14 +65,13 @@ function attributeMeets(attribute: string, test: Test, facts: Facts): Probe {
 function ownFieldMeets(field: OwnField, test: Test, facts: Facts): Probe {
   const isTime = field === "created_at" || field === "updated_at";
   if (isTime && test.type === "date") return timeWithin(field, spanOf(facts, test));
-  if (isTime && test.type === "any") return probe({ test: sql`true`, bits: () => sql`k.bits` });
+  if (test.type === "any") return hasValue(field, facts);
 
   const onRow =
     test.type === "text"
       ? keyMeets(sql`text_key(${ownText(field)})`, test)
       : valueMeets(valueOfField(field), test, facts);
   if (field === "email_domain") return inSets(domainField, setMeets(test, facts), onRow);
-  if (test.type === "any") return hasValue(field, onRow);
   const hint = test.type === "text" && !isTime ? indexedHint(field, test) : undefined;
   return hint ? probe({ test: sql`${hint} AND ${onRow}`, indexed: true }) : probe({ test: onRow });
 }

@@ -9,10 +9,9 @@ import { keyMeets, keysOf, valueMeets } from "./values.ts";
 /** Up to this many values are looked up. For more, each chunk's sets are all tested. */
 const mostLookUps = 50;
 
-/** Has a value for the field, which is one of the customer's own or `attributes.NAME`. */
-export function hasValue(name: string, test: Sql): Probe {
-  const which = sql`b.key = (SELECT index_key(${name}::text))`;
-  return probe({ test, bits: () => sql`k.bits & ${unionOf(raw("-1"), which)}` });
+/** The customers of `k.chunk` who have a value for one of their own columns, or `attributes.NAME`. */
+export function withValue(name: string): Sql {
+  return unionOf(raw("-1"), sql`b.key = (SELECT index_key(${name}::text))`);
 }
 
 /** Is in one of the field's sets `b` that `which` picks, which is the same as passing `test`. */
@@ -35,8 +34,11 @@ export function setMeets(test: Test, facts: Facts): Sql {
   return sql`(${keyMeets(sql`b.key`, test)}) IS TRUE`;
 }
 
-/** The short lists are joined before they are decoded, or each would cost a whole bitmap. */
-function unionOf(fieldId: Sql, which: Sql): Sql {
+/**
+ * The customers of `k.chunk` in any of the field's sets `b` that `which` picks. The short lists are
+ * joined before they are decoded, or each would cost a whole bitmap.
+ */
+export function unionOf(fieldId: Sql, which: Sql): Sql {
   return sql`(
     SELECT CASE WHEN count(b.listed) = 0 THEN bit_or(coalesce(b.raw, b.packed))
       ELSE bits_either(bit_or(coalesce(b.raw, b.packed)), unlist_bits(string_agg(b.listed, ''))) END

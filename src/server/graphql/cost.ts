@@ -19,6 +19,12 @@ const rootFieldCost = 500;
 const fieldCosts = new Map([
   ["CustomerConnection.tagCounts", 2_000],
   ["CustomerConnection.checksum", 2_000],
+  ["CustomerConnection.breakdown", 4_000],
+  ["CustomerConnection.statistics", 4_000],
+  ["CustomerConnection.steps", 2_000],
+  ["Query.overlap", 4_000],
+  ["Customer.segments", 100],
+  ["Customer.explain", 100],
   ["Segment.customerCount", 100],
   ["Attribute.values", 300],
   ["Attribute.suggestedType", 50],
@@ -67,7 +73,7 @@ export function costOf({ schema, operation, fragments, variables: sent }: Costin
 
   function ofField(node: FieldNode, parent: GraphQLCompositeType, pageSize: number): number {
     const name = node.name.value;
-    const own = parent === root ? rootFieldCost : (fieldCosts.get(`${parent.name}.${name}`) ?? 1);
+    const own = fieldCosts.get(`${parent.name}.${name}`) ?? (parent === root ? rootFieldCost : 1);
     const type = node.selectionSet && typeOfField(schema, parent, name);
     const named = type && getNamedType(type);
     if (!node.selectionSet || !isCompositeType(named)) return own;

@@ -1,0 +1,67 @@
+import { type Queryable, type Sql, sql } from "../db/sql.ts";
+import { attributeOf } from "../filter/tests.ts";
+import { type Filter, type Leaf, leaves, replaceLeaves } from "../filter/tree.ts";
+import { type Facts, readFacts, spanOf } from "./facts.ts";
+import { fieldMeets } from "./probes/fields.ts";
+import type { Plan } from "./probes/probe.ts";
+import { inSplit } from "./probes/split.ts";
+import { taggedWithin } from "./probes/tagged.ts";
+import { hasWords } from "./probes/words.ts";
+import { readSegments, type Segments } from "./saved-filters.ts";
+
+/** All that the database has to say about some filters, and so about any part of them. */
+export interface Resolution {
+  segments: Segments;
+  facts: Facts;
+  /** SQL that is true, or fails as a lost race if what the resolution rests on has changed. */
+  guard: Sql;
+}
+
+/** `attributes` are asked about too. `db` should be one snapshot if the filters name segments. */
+export async function resolveFilters(
+  db: Queryable,
+  filters: readonly (Filter | null)[],
+  attributes: readonly string[] = [],
+): Promise<Resolution> {
+  const segments = await readSegments(db, filters);
+  const conditions = filters.flatMap((filter) => leaves(segments.expand(filter)));
+  const facts = await readFacts(db, {
+    attributes: [
+      ...conditions.flatMap((leaf) =>
+        leaf.kind === "field" ? (attributeOf(leaf.name) ?? []) : [],
+      ),
+      ...attributes,
+    ],
+    moments: conditions.flatMap((leaf) =>
+      "test" in leaf && leaf.test.type === "date" ? leaf.test.values : [],
+    ),
+  });
+  return { segments, facts, guard: guardOf(segments.tags, facts) };
+}
+
+export function guardOf(tags: ReadonlyMap<number, string>, { attributes }: Facts): Sql {
+  const fields = [...attributes.values()].flatMap(({ declared }) => declared?.id ?? []);
+  if (tags.size + fields.length === 0) return sql`true`;
+  return sql`(SELECT still_resolved(${[...tags.keys()]}::int[], ${[...tags.values()]}::text[], ${fields}::int[]))`;
+}
+
+/** The plan of one of the resolved filters, or of any part of one. */
+export function planOf({ segments, facts }: Resolution, filter: Filter | null): Plan | null {
+  const expanded = segments.expand(filter);
+  return expanded && replaceLeaves(expanded, (leaf) => planOfLeaf(leaf, facts));
+}
+
+export function planOfLeaf(leaf: Leaf, facts: Facts): Plan {
+  switch (leaf.kind) {
+    case "field":
+      return fieldMeets(leaf.name, leaf.test, facts);
+    case "tagged":
+      return taggedWithin(leaf.ref, spanOf(facts, leaf.test));
+    case "split":
+      return inSplit(leaf);
+    case "search":
+      return hasWords(leaf.text);
+    default:
+      return leaf;
+  }
+}
