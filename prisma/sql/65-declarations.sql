@@ -2,8 +2,8 @@
 -- commits before a declaration, whose conversion then finds it, or sees the declaration.
 CREATE OR REPLACE FUNCTION lock_declarations(alone boolean) RETURNS void LANGUAGE sql
 BEGIN ATOMIC
-  SELECT CASE WHEN alone THEN pg_advisory_xact_lock(74690, 0)
-              ELSE pg_advisory_xact_lock_shared(74690, 0) END;
+  SELECT CASE WHEN alone THEN pg_advisory_xact_lock(74690, lock_key())
+              ELSE pg_advisory_xact_lock_shared(74690, lock_key()) END;
 END;
 
 -- A function, because a plain statement would read from a snapshot taken before it had the lock.
