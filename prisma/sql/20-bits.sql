@@ -14,6 +14,44 @@ BEGIN
   EXECUTE format(aggregate, 'piece_agg', 512, 'x' || repeat('0', 4000 / 4));
 END $$;
 
+-- 64 bitmaps: the first holds the positions whose code has binary digit 0, and so on. No code is null.
+CREATE OR REPLACE FUNCTION digit_bitmaps(positions integer[], codes bigint[]) RETURNS varbit[]
+LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
+DECLARE
+  digits bigint;
+  dense bigint[];
+  lanes varbit[];
+  mask varbit;
+  moved varbit;
+  width integer;
+BEGIN
+  IF coalesce(cardinality(positions), 0) < 500 THEN
+    digits := (SELECT bit_or(code) FROM unnest(codes) code);
+    RETURN ARRAY(SELECT (SELECT bits_agg(pos, 1) FROM (SELECT unnest(positions) AS pos, unnest(codes) AS code) coded
+                         WHERE digits >> s & 1 = 1 AND code >> s & 1 = 1)
+                 FROM generate_series(0, 63) s);
+  END IF;
+  -- Lane n has the code of every 64th position from n, end to end. That is 500 squares of 64 by 64
+  -- bits, and six rounds of swapping blocks transpose them all: 30 times quicker than a bit at a time.
+  dense := array_fill(0::bigint, '{32000}', '{0}');
+  FOR i IN 1 .. cardinality(positions) LOOP
+    dense[positions[i]] := codes[i];
+  END LOOP;
+  lanes := ARRAY(SELECT (SELECT ('x' || encode(string_agg(int8send(dense[pos]), ''), 'hex'))::bit(32000)
+                         FROM generate_series(lane, 31999, 64) pos)
+                 FROM generate_series(0, 63) lane);
+  FOREACH width IN ARRAY '{32,16,8,4,2,1}'::integer[] LOOP
+    mask := repeat(repeat('0', width) || repeat('1', width), 16000 / width)::varbit;
+    FOR lane IN 1 .. 64 LOOP
+      CONTINUE WHEN (lane - 1) & width <> 0;
+      moved := (lanes[lane] # (lanes[lane + width] >> width)) & mask;
+      lanes[lane] := lanes[lane] # moved;
+      lanes[lane + width] := lanes[lane + width] # (moved << width);
+    END LOOP;
+  END LOOP;
+  RETURN ARRAY(SELECT lanes[lane] FROM generate_series(64, 1, -1) lane);
+END $$;
+
 -- The positions of the set bits, ascending.
 CREATE OR REPLACE FUNCTION bit_positions(bits bit) RETURNS integer[]
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$

@@ -51,14 +51,29 @@ DECLARE
 BEGIN
   SELECT array_agg(id) AS ids, array_agg(name) AS names INTO declared
   FROM set_fields(in_chunk), unnest(ids, names) field(id, name) WHERE id = coalesce(only_field, id);
-  WITH named AS (
+  -- Of each part of a row, only what decides its sets is kept. Many then have the same, and their
+  -- sets are worked out once.
+  WITH written AS MATERIALIZED (
+    SELECT id % 32000 AS pos, attributes, CASE WHEN only_field IS NULL THEN ARRAY[
+        CASE WHEN has_text(email) THEN coalesce('@' || email_domain(email), 'x') END,
+        CASE WHEN has_text(external_id) THEN 'x' END, CASE WHEN has_text(first_name) THEN 'x' END,
+        CASE WHEN has_text(last_name) THEN 'x' END, CASE WHEN has_text(company) THEN 'x' END,
+        CASE WHEN has_text(phone) THEN 'x' END] END AS own
+    FROM customers WHERE id = ANY (ARRAY(SELECT in_chunk * 32000 + unnest(positions)))
+  ), alike AS MATERIALIZED (
+    SELECT own, NULL::jsonb AS attributes, array_agg(pos) AS held FROM written GROUP BY own
+    UNION ALL
+    SELECT NULL, jsonb_build_object(name, spelt::jsonb), array_agg(pos) FROM (
+      SELECT pos, name COLLATE "C", CASE WHEN name = ANY (declared.names) THEN (attributes -> name)::text
+        WHEN is_set(attributes -> name) THEN 'true' ELSE 'null' END COLLATE "C" AS spelt
+      FROM (SELECT pos, attributes, jsonb_object_keys(attributes) AS name FROM written) keys
+      WHERE only_field IS NULL OR name = ANY (declared.names)) spellings
+    GROUP BY name, spelt
+  ), named AS (
     SELECT field_id, value, set_key(field_id, value) AS key, array_agg(pos) AS held FROM (
-      SELECT entry.field_id, entry.value COLLATE "C", c.id % 32000 AS pos
-      FROM customers c, set_entries(
-        ARRAY[email, external_id, first_name, last_name, company, phone], attributes,
-        declared.ids, declared.names) entry
-      WHERE c.id = ANY (ARRAY(SELECT in_chunk * 32000 + unnest(positions)))
-        AND (only_field IS NULL OR entry.field_id = only_field)
+      SELECT entry.field_id, entry.value COLLATE "C", unnest(held) AS pos
+      FROM alike, set_entries(own, attributes, declared.ids, declared.names) entry
+      WHERE only_field IS NULL OR entry.field_id = only_field
       UNION ALL
       SELECT unnest(former_fields), unnest(former_values) COLLATE "C", NULL) entries
     GROUP BY field_id, value

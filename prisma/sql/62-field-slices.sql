@@ -12,10 +12,39 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE WHEN min_scale(value) <= places AND abs(value) < (10 ^ (18 - places))::bigint
   THEN (value * (10 ^ places)::bigint)::bigint END;
 
-CREATE OR REPLACE FUNCTION is_in_slice(code bigint, slice integer) RETURNS boolean
+-- A code as the slices hold it: its magnitude, with slices -1, -2 and -3 as digits 60, 61 and 62.
+CREATE OR REPLACE FUNCTION slice_digits(code bigint) RETURNS bigint LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN coalesce(abs(code) | CASE WHEN code < 0 THEN 3::bigint << 60 ELSE 1::bigint << 61 END, 1::bigint << 62);
+
+CREATE OR REPLACE FUNCTION sliced(positions integer[], digits bigint[]) RETURNS TABLE (slice integer, bits bit)
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN CASE WHEN slice >= 0 THEN abs(code) >> slice & 1 = 1
-  WHEN slice = -1 THEN code < 0 ELSE (code IS NULL) = (slice = -3) END;
+BEGIN ATOMIC
+  SELECT CASE WHEN n <= 60 THEN n - 1 ELSE 60 - n END::integer, bits::"bit"
+  FROM unnest(digit_bitmaps(positions, digits)) WITH ORDINALITY each_digit(bits, n) WHERE bit_count(bits) > 0;
+END;
+
+-- Replaces what a field's slices say of the customers in `stale`.
+CREATE OR REPLACE FUNCTION store_slices(
+  of_field integer, in_chunk integer, stale bit, positions integer[], digits bigint[])
+RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT
+SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET jit = off AS $$
+DECLARE
+  others varbit := ~stale;
+BEGIN
+  WITH merged AS MATERIALIZED (
+    SELECT slice, stored.bits AS before, bits_either(stored.bits & others, fresh.bits) AS bits
+    FROM sliced(positions, digits) fresh
+    FULL JOIN (SELECT slice, bits FROM field_slices WHERE field_id = of_field AND chunk = in_chunk) stored
+    USING (slice)
+  ), emptied AS (
+    DELETE FROM field_slices WHERE field_id = of_field AND chunk = in_chunk
+      AND slice = ANY (ARRAY(SELECT slice FROM merged WHERE bit_count(bits) = 0))
+  )
+  INSERT INTO field_slices
+  SELECT of_field, in_chunk, slice, bits FROM merged
+  WHERE bit_count(bits) > 0 AND bits IS DISTINCT FROM before
+  ON CONFLICT (field_id, chunk, slice) DO UPDATE SET bits = excluded.bits;
+END $$;
 
 -- Rewrites one field's slices for the customers in `stale`. The caller holds the chunk's lock.
 CREATE OR REPLACE FUNCTION write_field_slices(of_field integer, in_chunk integer, stale bit)
@@ -25,8 +54,6 @@ DECLARE
   field record;
   positions integer[];
   numbers numeric[];
-  codes bigint[];
-  digits bigint;
   places integer;
 BEGIN
   -- One statement, so that the zone is the one for which this id was drawn.
@@ -52,24 +79,8 @@ BEGIN
     END IF;
   END IF;
   places := greatest(places, field.scale);
-  SELECT array_agg(code), bit_or(abs(code)) INTO codes, digits
-  FROM (SELECT slice_code(unnest(numbers), places) AS code OFFSET 0) coded;
-
-  WITH merged AS MATERIALIZED (
-    SELECT slice, stored.bits AS before, coalesce(stored.bits & ~stale, no_bits()) | (
-      SELECT bits_agg(pos, 1) FROM (SELECT unnest(positions) AS pos, unnest(codes) AS code) coded
-      WHERE (slice < 0 OR digits >> slice & 1 = 1) AND is_in_slice(code, slice)) AS bits
-    FROM (SELECT s AS slice FROM generate_series(-3, 59) s WHERE s < 0 OR digits >> s & 1 = 1) needed
-    FULL JOIN (SELECT slice, bits FROM field_slices WHERE field_id = of_field AND chunk = in_chunk) stored
-    USING (slice)
-  ), emptied AS (
-    DELETE FROM field_slices WHERE field_id = of_field AND chunk = in_chunk
-      AND slice = ANY (ARRAY(SELECT slice FROM merged WHERE bit_count(bits) = 0))
-  )
-  INSERT INTO field_slices
-  SELECT of_field, in_chunk, slice, bits FROM merged
-  WHERE bit_count(bits) > 0 AND bits IS DISTINCT FROM before
-  ON CONFLICT (field_id, chunk, slice) DO UPDATE SET bits = excluded.bits;
+  PERFORM store_slices(of_field, in_chunk, stale, positions,
+    ARRAY(SELECT slice_digits(code) FROM (SELECT slice_code(unnest(numbers), places) AS code OFFSET 0) coded));
 END $$;
 
 -- The digits of a field from `lowest` up. Field -4 is updated_at, and -5 created_at.
@@ -77,10 +88,10 @@ CREATE OR REPLACE FUNCTION digit_slices(of_field integer, in_chunk integer, lowe
 RETURNS TABLE (digit integer, bits bit) LANGUAGE sql STABLE PARALLEL SAFE
 BEGIN ATOMIC
   (SELECT slice, bits FROM field_slices
-   WHERE of_field > 0 AND field_id = of_field AND chunk = in_chunk AND slice >= lowest ORDER BY slice)
+   WHERE of_field NOT IN (-4, -5) AND field_id = of_field AND chunk = in_chunk AND slice >= lowest ORDER BY slice)
   UNION ALL
   (SELECT slice % 32, bits FROM time_bitmaps
-   WHERE of_field < 0 AND chunk = in_chunk
+   WHERE of_field IN (-4, -5) AND chunk = in_chunk
      AND slice BETWEEN (-4 - of_field) * 32 + lowest AND (-4 - of_field) * 32 + 31 ORDER BY slice);
 END;
 

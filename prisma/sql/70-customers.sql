@@ -70,8 +70,9 @@ SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
 BEGIN
   PERFORM add_total(tag_id, sum(members), sum(trashed))
   FROM (SELECT id / 32000 AS chunk, array_agg(id % 32000) AS positions,
-               array_agg(id % 32000) FILTER (WHERE (o.created_at, o.updated_at, o.attributes)
-                 IS DISTINCT FROM (n.created_at, n.updated_at, n.attributes)) AS retimed
+               array_agg(id % 32000) FILTER (WHERE
+                 (o.created_at, o.updated_at, o.attributes, o.email, o.first_name, o.last_name) IS DISTINCT FROM
+                 (n.created_at, n.updated_at, n.attributes, n.email, n.first_name, n.last_name)) AS retimed
         FROM replaced o FULL JOIN written n USING (id)
         WHERE (o.created_at, o.updated_at, o.trashed_at IS NULL, o.attributes::text,
                o.email, o.external_id, o.first_name, o.last_name, o.company, o.phone) IS DISTINCT FROM

@@ -70,6 +70,9 @@ BEGIN
   ELSE
     PERFORM write_field_sets(in_chunk, bit_positions(everyone), NULL, NULL, nullif(of_field, -1));
   END IF;
+  IF of_field = -1 THEN
+    PERFORM write_sort_slices(in_chunk, everyone);
+  END IF;
 END $$;
 
 -- Leaves no trace of the chunk's deleted customers: in slices, or in an index that is not yet cleared.

@@ -22,18 +22,23 @@ export function wrongFieldSets(chunk: number): Sql {
 export function wrongFieldSlices(chunk: number): Sql {
   return sql`(
     WITH trusted AS MATERIALIZED (
-      SELECT id % ${chunkSize} AS pos, attributes FROM customers
-      WHERE ${inChunk(sql`id`, chunk)} AND ${isSettled(chunk)})
-    SELECT FROM declared_attributes a JOIN field_chunks f ON f.field_id = a.id AND f.chunk = ${chunk}::int
-    CROSS JOIN LATERAL (
-      SELECT array_agg(pos) AS positions, array_agg(slice_code(value, scale)) AS codes,
-        bit_or(abs(slice_code(value, scale))) AS digits
-      FROM (SELECT pos, slice_value(attributes -> name, type, (SELECT time_zone())) AS value
-            FROM trusted OFFSET 0) read
-      WHERE value IS NOT NULL) coded
-    CROSS JOIN generate_series(-3, 59) s
-    WHERE type IN ('NUMBER', 'DATE') AND coalesce((SELECT bits_agg(pos, 1) FROM trusted) & (
-        SELECT bits FROM field_slices WHERE (field_id, chunk, slice) = (a.id, f.chunk, s)), no_bits())
-      <> (SELECT bits_agg(pos, 1) FROM (SELECT unnest(positions) AS pos, unnest(codes) AS code) pairs
-          WHERE (s < 0 OR digits >> s & 1 = 1) AND is_in_slice(code, s))) wrong`;
+      SELECT id % ${chunkSize} AS pos, attributes, ARRAY[first_name_sort, last_name_sort, email_sort] AS keys
+      FROM customers WHERE ${inChunk(sql`id`, chunk)} AND ${isSettled(chunk)}),
+    derived AS MATERIALIZED (
+      SELECT a.id AS field, coded.* FROM declared_attributes a
+      JOIN field_chunks f ON f.field_id = a.id AND f.chunk = ${chunk}::int
+      CROSS JOIN LATERAL (
+        SELECT array_agg(pos) AS positions, array_agg(slice_digits(slice_code(value, scale))) AS digits
+        FROM (SELECT pos, slice_value(attributes -> name, type, (SELECT time_zone())) AS value
+              FROM trusted OFFSET 0) read
+        WHERE value IS NOT NULL) coded
+      WHERE type IN ('NUMBER', 'DATE')
+      UNION ALL
+      SELECT -5 - n, array_agg(pos), array_agg(sort_code(keys[n])) FROM trusted, generate_series(1, 3) n
+      WHERE EXISTS (SELECT FROM field_chunks WHERE field_id = -1 AND chunk = ${chunk}::int) GROUP BY n)
+    SELECT FROM derived, LATERAL (
+      SELECT FROM sliced(positions, digits) fresh
+      FULL JOIN (SELECT slice, bits & (SELECT bits_agg(pos, 1) FROM trusted) AS bits FROM field_slices
+                 WHERE field_id = field AND chunk = ${chunk}::int) stored USING (slice)
+      WHERE coalesce(fresh.bits, no_bits()) <> coalesce(stored.bits, no_bits())) differing) wrong`;
 }

@@ -5,16 +5,16 @@ interface SortKey {
   /** Never null, and indexed together with `id`, which breaks ties. */
   column: string;
   type: "timestamptz" | "text" | "int";
-  /** Where a timestamp's 32 slices start in `time_bitmaps`. */
-  firstSlice?: number;
+  /** The field that stands for it in `digit_slices`. */
+  sliced?: number;
 }
 
 export const sortKeys = {
-  UPDATED_AT: { column: "updated_at", type: "timestamptz", firstSlice: 0 },
-  CREATED_AT: { column: "created_at", type: "timestamptz", firstSlice: 32 },
-  FIRST_NAME: { column: "first_name_sort", type: "text" },
-  LAST_NAME: { column: "last_name_sort", type: "text" },
-  EMAIL: { column: "email_sort", type: "text" },
+  UPDATED_AT: { column: "updated_at", type: "timestamptz", sliced: -4 },
+  CREATED_AT: { column: "created_at", type: "timestamptz", sliced: -5 },
+  FIRST_NAME: { column: "first_name_sort", type: "text", sliced: -6 },
+  LAST_NAME: { column: "last_name_sort", type: "text", sliced: -7 },
+  EMAIL: { column: "email_sort", type: "text", sliced: -8 },
   ID: { column: "id", type: "int" },
 } satisfies Record<string, SortKey>;
 

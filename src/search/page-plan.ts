@@ -78,16 +78,17 @@ const isMatch = sql`CASE WHEN (${chunks})[${slot}] = c.id / ${chunkSize} THEN ge
 
 /** Rows of `(chunk, bits)` that hold the first `reach` matches of the run, and few others. */
 function leading({ order, after }: Run, reach: Sql): Sql {
-  const { firstSlice } = sortKeyOf(order);
+  const { sliced, type } = sortKeyOf(order);
   const descending = order.direction === "DESC";
 
-  if (firstSlice !== undefined) {
-    const beyond = sql`(SELECT ${after?.key ?? null}::text::timestamptz)`;
+  if (sliced !== undefined) {
+    const code = raw(type === "text" ? "sort_code" : "time_code");
+    const cursor = sql`${code}(${after?.key ?? null}::text::${raw(type)})`;
+    const beyond = sql`(SELECT ${cursor} WHERE ${after !== null}::boolean)`;
     return sql`(SELECT chunk, CASE WHEN members <= ${reach} THEN bits ELSE leading_bits(
-      chunk, bits, ${raw(`${firstSlice}, ${descending}`)}, ${beyond}, ${reach}) END AS bits
+      chunk, bits, ${raw(`${sliced}, ${descending}`)}, ${beyond}, ${reach}) END AS bits
       FROM matches OFFSET 0) narrowed`;
   }
-  if (order.field !== "ID") return sql`matches`;
 
   // Chunks are in id order already: the cursor's own, and then as many as fill the page.
   const start = sql`(SELECT ${after?.id ?? (descending ? 2 ** 31 : 0)}::bigint / ${chunkSize})`;
