@@ -3,7 +3,7 @@ RETURN greatest((SELECT max(position) FROM events), (SELECT max(position) FROM e
 
 -- Held by whoever numbers or revises events. Writers of new events never take it.
 CREATE OR REPLACE FUNCTION lock_event_log() RETURNS void LANGUAGE sql
-BEGIN ATOMIC SELECT pg_advisory_xact_lock(74680, 0); END;
+BEGIN ATOMIC SELECT pg_advisory_xact_lock(74680, lock_key()); END;
 
 -- Numbers up to `most` committed events, and returns how many and the last position. Each statement
 -- here takes a new snapshot, so the update sees the work of whoever held the lock before. The plans

@@ -2,8 +2,8 @@
 -- lock, or queueing would wait for the running job.
 CREATE OR REPLACE FUNCTION lock_job_inputs(alone boolean) RETURNS void LANGUAGE sql
 BEGIN ATOMIC
-  SELECT CASE WHEN alone THEN pg_advisory_xact_lock(74681, 0)
-              ELSE pg_advisory_xact_lock_shared(74681, 0) END;
+  SELECT CASE WHEN alone THEN pg_advisory_xact_lock(74681, lock_key())
+              ELSE pg_advisory_xact_lock_shared(74681, lock_key()) END;
 END;
 
 CREATE OR REPLACE FUNCTION point_jobs_at_tag(former text[], present text) RETURNS void LANGUAGE plpgsql AS $$

@@ -1,4 +1,5 @@
 import { type Customer, customerColumns } from "../db/customer-row.ts";
+import { lockSpaces } from "../db/locks.ts";
 import { type Queryable, queryOne, sql } from "../db/sql.ts";
 import type { TaggedCustomer } from "./customer.ts";
 import type { Edit } from "./input.ts";
@@ -19,7 +20,7 @@ export async function findOwners(tx: Queryable, edits: readonly Edit[]) {
   // Upserts of one key take turns, so the second finds what the first made. Keys share 64 locks,
   // which keeps within PostgreSQL's lock table.
   await tx.$executeRaw`/* lock customer keys */
-    SELECT pg_advisory_xact_lock(74676::int, stripe)
+    SELECT pg_advisory_xact_lock(${lockSpaces.customerKey}::int, stripe # lock_key())
     FROM (SELECT DISTINCT hashtext(key) & 63 AS stripe
           FROM ${given}, unnest(ARRAY[email_key(email), index_key(external_id)]) key
           WHERE key IS NOT NULL ORDER BY 1) stripes`;

@@ -9,22 +9,25 @@ import { type Queryable, queryOne, sql } from "./sql.ts";
 
 /**
  * The first key of each advisory lock. The numbers are arbitrary, but shared by all versions.
- * `prisma/sql` takes 74675, 74680 and 74681: for deferred bitmaps, the change log and waiting jobs.
+ * The second must hold `lock_key()`, or two installations in one database would wait for each other.
+ * `prisma/sql` takes 74675, 74680, 74681 and 74690.
  */
 export const lockSpaces = {
   embeddedLease: 74_600,
+  firstInstallation: 74_669,
   migration: 74_670,
   bulk: 74_671,
   tagName: 74_672,
   import: 74_673,
   anyTag: 74_674,
+  customerKey: 74_676,
   queueSchema: 74_682,
   webhooks: 74_683,
   sync: 74_695,
 } as const;
 
 /** Takes `lockBulk` on a connection that is not Prisma's. */
-export const lockBulkSql = `SELECT pg_advisory_xact_lock(${lockSpaces.bulk}, 0)`;
+export const lockBulkSql = `SELECT pg_advisory_xact_lock(${lockSpaces.bulk}, lock_key())`;
 
 /** One bulk change at a time: each visits the chunks more than once, so two could cross. */
 export async function lockBulk(tx: Queryable): Promise<void> {
@@ -62,13 +65,13 @@ export async function lockTagNames(
   if (mode === "exclusive") {
     const wide = each.length > 0 ? [gate, someName] : [gate, everyName, someName];
     await tx.$executeRaw`/* lock tag names */
-      SELECT pg_advisory_xact_lock(space, key) FROM ${keys(wide)}`;
+      SELECT pg_advisory_xact_lock(space, key # lock_key()) FROM ${keys(wide)}`;
     return;
   }
   const { shared } = await queryOne<{ shared: boolean }>(
     tx,
     sql`/* share tag names */
-      SELECT bool_and(pg_try_advisory_xact_lock_shared(space, key)) AS shared
+      SELECT bool_and(pg_try_advisory_xact_lock_shared(space, key # lock_key())) AS shared
       FROM ${keys([each.length > 0 ? everyName : someName])}`,
   );
   if (!shared) throw new TagsBusy();
@@ -77,5 +80,5 @@ export async function lockTagNames(
 /** Waits until no bulk change has any tag, and keeps the next from taking one. */
 export async function holdOffTagChanges(tx: Queryable): Promise<void> {
   await tx.$executeRaw`/* hold off tag changes */
-    SELECT pg_advisory_xact_lock_shared(${lockSpaces.anyTag}::int, ${anyTag.gate}::int)`;
+    SELECT pg_advisory_xact_lock_shared(${lockSpaces.anyTag}::int, ${anyTag.gate}::int # lock_key())`;
 }

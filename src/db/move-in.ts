@@ -2,10 +2,10 @@ import pg from "pg";
 import { Refusal } from "../errors.ts";
 import { quote } from "../text.ts";
 import type { Home } from "./home.ts";
+import { lockSpaces } from "./locks.ts";
 import { closeSchema } from "./privileges.ts";
 
 const extensions = ["pg_trgm", "unaccent"];
-const firstInstallationLock = 74_669;
 
 // Dropping an extension's schema drops the columns that use it. So this is neither an installation's
 // schema, nor `public`, which the user's own program may reset.
@@ -18,7 +18,7 @@ const extensionSchema = "tagsieve_extensions";
 export async function moveIn(client: pg.Client, { schema, installed }: Home): Promise<void> {
   if (!installed.includes(schema)) {
     // The whole database's, as extensions are.
-    await client.query("SELECT pg_advisory_xact_lock($1, 0)", [firstInstallationLock]);
+    await client.query("SELECT pg_advisory_xact_lock($1, 0)", [lockSpaces.firstInstallation]);
     if (await createSchema(client, schema)) await closeSchema(client, schema);
     if (schema !== "public") await addExtensions(client);
   }

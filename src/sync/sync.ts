@@ -51,7 +51,7 @@ export async function syncCustomers(
     const planned = await planChanges(client, { seed, rows });
     await stageChanged(client, { snapshot, table, layout, rejections, onRead });
     show("Matching");
-    if (!dryRun) await client.query(`SELECT pg_advisory_lock(${lockSpaces.import}, 0)`);
+    if (!dryRun) await client.query(`SELECT pg_advisory_lock(${lockSpaces.import}, lock_key())`);
     const purged = planned.purged + (await matchChanged(client, rejections));
     const total = await handToLoader(client, rejections);
     await client.query(rememberNames);

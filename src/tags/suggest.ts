@@ -7,6 +7,6 @@ export async function nearestTag(db: Queryable, name: string): Promise<string | 
   const shortlist = await db.$queryRaw<{ name: string; folded: string; typed: string }[]>`
     /* tags like a name */
     SELECT name, name_sort AS folded, typed FROM tags, fold_text(name_key(${name}::text)) typed
-    ORDER BY similarity(name_sort, typed) DESC, abs(length(name_sort) - length(typed)), id LIMIT 2000`;
+    ORDER BY text_similarity(name_sort, typed) DESC, abs(length(name_sort) - length(typed)), id LIMIT 2000`;
   return nearest(shortlist[0]?.typed ?? "", shortlist);
 }

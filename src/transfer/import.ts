@@ -41,7 +41,7 @@ export interface ImportControls {
 }
 
 // Held until the connection ends. Two imports at once would each create the customers without keys.
-const oneImportAtATime = `SELECT pg_advisory_lock(${lockSpaces.import}, 0)`;
+const oneImportAtATime = `SELECT pg_advisory_lock(${lockSpaces.import}, lock_key())`;
 
 /** Reads the whole file and finds every bad row before it changes anything. */
 export async function importCustomers(

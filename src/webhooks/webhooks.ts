@@ -37,7 +37,7 @@ export async function createWebhook(
   const head = await settleLog(db);
   const [webhook] = await db.write(async (tx) => {
     // Keeps the count true until the commit, and lets deliveries go on.
-    await tx.$executeRaw`SELECT pg_advisory_xact_lock(${lockSpaces.webhooks}::int, 0)`;
+    await tx.$executeRaw`SELECT pg_advisory_xact_lock(${lockSpaces.webhooks}::int, lock_key())`;
     return tx.$queryRaw<Webhook[]>`/* create webhook */
       INSERT INTO webhooks (url, types, secret, queued_through)
       SELECT ${url}::text, ${types}::text[], ${secret}::text, ${head}::bigint
