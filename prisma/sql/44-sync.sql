@@ -17,20 +17,21 @@ BEGIN
     AND EXISTS (SELECT FROM sync_tags WHERE tag_id = of_tag);
 END $$;
 
+-- For a transaction that puts taggings back as they were, and so gives none.
+CREATE OR REPLACE FUNCTION sync_note_nothing() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM set_config('tagsieve.syncing', '0', true);
+END $$;
+
 -- A tagging that no source lists needs no note: the sync that first lists it finds it there.
-CREATE OR REPLACE FUNCTION sync_note_asked(in_chunk integer, of_tag integer, asked bit, given boolean)
+CREATE OR REPLACE FUNCTION sync_note_given(in_chunk integer, of_tag integer, given bit)
 RETURNS void LANGUAGE plpgsql STRICT
 SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
-DECLARE
-  ids integer[] := ARRAY(SELECT in_chunk * 32000 + unnest(bit_positions(asked)));
 BEGIN
-  IF given THEN
-    INSERT INTO sync_kept_tags
-    SELECT customer_id, of_tag FROM sync_customers WHERE customer_id = ANY (ids) AND of_tag = ANY (tag_ids)
-    ON CONFLICT DO NOTHING;
-  ELSE
-    DELETE FROM sync_kept_tags WHERE customer_id = ANY (ids) AND tag_id = of_tag;
-  END IF;
+  INSERT INTO sync_kept_tags SELECT customer_id, of_tag FROM sync_customers
+  WHERE customer_id = ANY (ARRAY(SELECT in_chunk * 32000 + unnest(bit_positions(given))))
+    AND of_tag = ANY (tag_ids)
+  ON CONFLICT DO NOTHING;
 END $$;
 
 -- Call it before the taggings move. The merged tagging was given here if any of its parts was.
@@ -40,8 +41,9 @@ DECLARE
   parts integer[] := merged || target;
 BEGIN
   IF NOT EXISTS (SELECT FROM sync_tags WHERE tag_id = ANY (parts)) THEN RETURN; END IF;
-  -- To move a tagging is not to give it.
-  PERFORM set_config('tagsieve.syncing', '0', true);
+  PERFORM sync_note_nothing();
+  DELETE FROM sync_kept_tags k WHERE tag_id = target AND NOT EXISTS (
+    SELECT FROM customer_tags WHERE customer_id = k.customer_id AND tag_id = target);
   INSERT INTO sync_kept_tags
   SELECT DISTINCT ct.customer_id, target FROM customer_tags ct
   WHERE ct.tag_id = ANY (merged) AND (

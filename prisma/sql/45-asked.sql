@@ -23,7 +23,7 @@ DECLARE
     SELECT id FROM tag_change_parts WHERE chunk = in_chunk AND tag_id = of_tag AND standing IS NOT NULL
       AND lowest <= last_pos AND highest >= first_pos AND standing & asked <> no_bits());
 BEGIN
-  IF is_synced(of_tag) THEN PERFORM sync_note_asked(in_chunk, of_tag, asked, given); END IF;
+  IF given AND is_synced(of_tag) THEN PERFORM sync_note_given(in_chunk, of_tag, asked); END IF;
   IF cardinality(overtaken) > 0 THEN
     -- Customers share these rows, so their writers take the chunk first. A bulk change has the tag to itself.
     IF NOT is_deferring() THEN PERFORM lock_chunk(in_chunk); END IF;

@@ -1,5 +1,5 @@
 import stringWidth from "string-width";
-import type { ImportReport } from "../transfer/report.ts";
+import type { ImportReport, RejectedRow } from "../transfer/report.ts";
 import { counted } from "./counted.ts";
 
 const shownRejections = 100;
@@ -17,26 +17,37 @@ const printable = (text: string) => text.replace(/\p{Cc}/gu, " ");
 
 /** The report for a person: how each column was read, what went wrong, and the counts. */
 export function summary(report: ImportReport): string {
-  const { columns, rejected, rejectedCount, encoding } = report;
+  const { encoding } = report;
+  return [
+    `Read ${counted(report.rows, "row")} as ${formatNames[report.format]}${encoding ? ` in ${encoding}` : ""}:`,
+    ...listFindings(report, ({ line }) => `Line ${line}`),
+    ...(report.stopped ? [] : [outcome(report)]),
+  ].join("\n");
+}
+
+/** `place` says where a bad row is. */
+export function listFindings<Row extends RejectedRow>(
+  report: Pick<ImportReport, "columns" | "warnings" | "rejectedCount"> & { rejected: Row[] },
+  place: (row: Row) => string,
+): string[] {
+  const { columns, rejected, rejectedCount } = report;
   const names = columns.map(({ name }) => printable(name));
   const width = Math.min(40, Math.max(...names.map((name) => stringWidth(name))));
   const lines = [
-    `Read ${counted(report.rows, "row")} as ${formatNames[report.format]}${encoding ? ` in ${encoding}` : ""}:`,
     ...columns.map(({ field, detail }, at) => {
       const name = names[at] ?? "";
       const padding = " ".repeat(Math.max(0, width - stringWidth(name)));
       return `  ${name}${padding}  ${field}${detail ? `, ${detail}` : ""}`;
     }),
     ...report.warnings.map((warning) => `Warning: ${warning}`),
-    ...rejected.slice(0, shownRejections).map(({ line, reason }) => `Line ${line}: ${reason}`),
+    ...rejected.slice(0, shownRejections).map((row) => `${place(row)}: ${row.reason}`),
   ];
   if (rejectedCount > shownRejections) {
     lines.push(
       `… and ${number(rejectedCount - shownRejections)} more. --json lists the first 10,000.`,
     );
   }
-  if (!report.stopped) lines.push(outcome(report));
-  return lines.map(printable).join("\n");
+  return lines.map(printable);
 }
 
 export function outcome(report: ImportReport): string {

@@ -1,17 +1,7 @@
 import type { SyncReport } from "../sync/report.ts";
 import { quote } from "../text.ts";
 import { counted } from "./counted.ts";
-
-const listFindings = (
-  report: SyncReport,
-  place: (row: SyncReport["rejected"][number]) => string,
-) => [
-  ...report.columns.map(
-    ({ name, field, detail }) => `  ${name}  ${field}${detail ? `, ${detail}` : ""}`,
-  ),
-  ...report.warnings.map((warning) => `Warning: ${warning}`),
-  ...report.rejected.slice(0, 100).map((row) => `${place(row)}: ${row.reason}`),
-];
+import { listFindings } from "./import-summary.ts";
 
 /** How each column was read and what went wrong, in whole lines. */
 export function findings(report: SyncReport): string {

@@ -28,7 +28,7 @@ export function syncOptions(url: string, flags: SyncFlags): SyncOptions {
     throw invalid("--name takes up to 60 letters, digits, dots, hyphens and underscores.");
   }
   if (query === "") throw invalid("--query is empty.");
-  const removal = options.mappings.find(({ field }) => String(field) === "remove_tags");
+  const removal = options.mappings.find(({ field }) => field === "remove_tags");
   if (removal) {
     throw invalid(
       `A sync takes away the tags that the source stops listing, so ${quote(removal.column)} cannot be remove_tags.`,

@@ -12,10 +12,15 @@ export function rowReader({ columns, idAt, prefix }: Snapshot) {
   const read = columns.map(({ kind }, at) =>
     at === idAt ? (id: string) => prefix + id.trim() : readers[kind],
   );
+  const decimals = columns.flatMap(({ kind }, at) =>
+    kind === "decimal" && at !== idAt ? [at] : [],
+  );
   return (cells: Cells | null, line: number): Row => {
     if (!cells) return { line, cells: [], fault: rowTooLong };
     try {
-      return { line, cells: cells.map((cell, at) => (cell === null ? null : read[at]?.(cell))) };
+      const values = cells.map((cell, at) => (cell === null ? null : read[at]?.(cell)));
+      // No decimal mark, declared or given, may make a thousand of a decimal's 1.000.
+      return { line, cells: values, fractions: decimals.filter((at) => cells[at]?.includes(".")) };
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       return { line, cells: [], fault: error.message };

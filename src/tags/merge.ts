@@ -30,6 +30,7 @@ export async function mergeTags(
 
     const ids = merged.map(({ id }) => id);
     await changesFollowMerge(tx, ids, tag);
+    await tx.$executeRaw`SELECT sync_follow_merge(${ids}::int[], ${tag.id}::int)`;
     await followMerge(tx, ids, tag.id);
     await withBitmapsDeferred(tx, () => moveTaggings(tx, ids, tag.id));
     await pointJobsAt(

@@ -92,7 +92,7 @@ export function useSync(engine) {
   beforeEach(async () => {
     await source.sql(usualTables);
     await api.sql(`DELETE FROM customers; DELETE FROM tags; DELETE FROM events;
-      DELETE FROM sync_sources; DELETE FROM sync_purged`);
+      DELETE FROM sync_sources; DELETE FROM sync_kept_tags; DELETE FROM sync_purged`);
   });
 
   const sync = (flags = {}, controls?) =>

@@ -94,7 +94,7 @@ describeMysql("MariaDB's types", () => {
          '0000-00-00', 19.99, 1234, true, 1, 0, 257, '{"a": 1}', 0xff, 0.1, '25:00:00'),
         (18446744073709551615, 'b@example.com', NULL, '0000-00-00', '2020-00-00', NULL,
          '1990-05-12', NULL, NULL, false, 2, 1, NULL, NULL, NULL, NULL, NULL)`);
-    expect(await sync()).toMatchObject({ created: 2, warnings: [] });
+    expect(await sync()).toMatchObject({ created: 2, rejected: [] });
     const [a, b] = [await find("a"), await find("b")];
     expect(a).toMatchObject({
       firstName: "Zoë €",

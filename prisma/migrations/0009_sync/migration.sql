@@ -39,8 +39,8 @@ CREATE TABLE sync_tags (
 
 CREATE INDEX sync_tags_tag_id_idx ON sync_tags (tag_id);
 
--- Taggings that a source lists and that were also given here. A row goes with its tagging, but by
--- sync_note_asked(): a foreign key would slow the removal of every tagging.
+-- Taggings that a source lists and that were also given here. A row outlasts its tagging, which an
+-- undo may put back, until a sync gives the tag afresh.
 CREATE TABLE sync_kept_tags (
   customer_id integer NOT NULL,
   tag_id integer NOT NULL,

@@ -1,4 +1,5 @@
 import pg from "pg";
+import { driverUrl } from "../../db/url.ts";
 import type { Address } from "./address.ts";
 import { type Cells, connectTimeoutMs, type Kind, keepAliveMs, type Source } from "./source.ts";
 
@@ -20,7 +21,7 @@ const batchCharacters = 500_000;
 
 export function postgresSource({ url }: Address): Source {
   const client = new pg.Client({
-    connectionString: url.href,
+    connectionString: driverUrl(url.href),
     application_name: "tagsieve sync",
     connectionTimeoutMillis: connectTimeoutMs,
     keepAlive: true,

@@ -1,14 +1,9 @@
+import { causeOf } from "../../db/first-contact.ts";
 import { Refusal } from "../../errors.ts";
 import type { SyncOptions } from "../options.ts";
 import { withoutSecrets } from "./address.ts";
 import type { Result, Source } from "./source.ts";
 import { readUsualTables } from "./usual-tables.ts";
-
-const causes: Record<string, string> = {
-  ECONNREFUSED: "nothing is listening there",
-  ENOTFOUND: "no host has that name",
-  EAI_AGAIN: "the host's name could not be looked up",
-};
 
 /** Hands the source's rows to `work`. A failure of the source becomes a refusal that names it. */
 export async function readSource<T>(
@@ -18,10 +13,7 @@ export async function readSource<T>(
 ): Promise<T> {
   function fail(error: unknown): never {
     if (error instanceof Refusal) throw error;
-    const { code = "", message } = error as NodeJS.ErrnoException;
-    const cause = message.includes("client password must be")
-      ? "the server asks for a password"
-      : (causes[code] ?? withoutSecrets(message || code, address).replace(/\.$/, ""));
+    const cause = withoutSecrets(causeOf(error as Error), address);
     throw new Refusal("UNAVAILABLE", `Cannot read ${address.label}: ${cause}. Nothing changed.`);
   }
   async function* explained({ batches }: Result) {
