@@ -2,7 +2,7 @@ import { type Queryable, queryOne, sql } from "./sql.ts";
 
 // Writers avoid deadlocks by taking locks in one order, each held until the transaction ends:
 //   1. lockBulk, if the change spans customers or touches segments
-//   2. lockTagNames
+//   2. the declarations, an upsert's keys, and lockTagNames
 //   3. customers' rows
 //   4. bitmap chunks, ascending, which the triggers see to
 // Plain SQL may follow no such order, so `Database.write` also retries.

@@ -1,5 +1,7 @@
+import { warningsAbout } from "../search/warnings.ts";
 import { undoTagging } from "../tags/changes/undo.ts";
 import type { Tagged, TaggingCounts } from "../tags/changes/write.ts";
+import type { Selected } from "../tags/selection.ts";
 import { tagCustomers } from "../tags/tag-customers.ts";
 import { builder } from "./builder.ts";
 import { CustomerWhere, criteriaDescriptions, TagFilter } from "./criteria.ts";
@@ -13,6 +15,11 @@ const CustomerSelection = builder.inputType("CustomerSelection", {
     ids: t.idList({
       description: "Is one of these, of which 10,000 may be listed. `[]` is nobody.",
     }),
+    emails: t.stringList({
+      description:
+        "Like `ids`, by e-mail, ignoring case. Only one of the three lists may be given.",
+    }),
+    externalIds: t.stringList({ description: "Like `ids`, by external id." }),
     filter: t.field({
       type: TagFilter,
       description: "An unknown tag is refused with UNKNOWN_TAG, unless this same call adds it.",
@@ -44,7 +51,7 @@ export const TagCustomersInput = builder.inputType("TagCustomersInput", {
   }),
 });
 
-const Payload = payloadType<Tagged>(
+const Payload = payloadType<Tagged & { selected?: Selected }>(
   "TagCustomersPayload",
   "What a bulk change did, or would do. The counts are zero if it was refused.",
 );
@@ -57,6 +64,15 @@ builder.objectFields(Payload, (t) => {
     added: count("added", countDescriptions.added),
     removed: count("removed", countDescriptions.removed),
     refreshed: count("refreshed", countDescriptions.refreshed),
+    notFound: t.stringList({
+      description: "Those of `ids`, `emails` or `externalIds` that name nobody outside the trash.",
+      resolve: ({ value }) => value?.selected?.listed?.notFound ?? [],
+    }),
+    warnings: t.stringList({
+      description: "What the selection probably did not mean, and how to say it.",
+      resolve: ({ value }, _, { db }) =>
+        value?.selected ? warningsAbout(db.primary, value.selected) : [],
+    }),
     change: t.field({
       type: TagChangeType,
       nullable: true,

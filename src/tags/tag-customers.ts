@@ -7,7 +7,6 @@ import { Refusal, underField } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
 import { readFilter } from "../filter/input.ts";
 import { printExpression } from "../filter/text/print.ts";
-import { decodeId } from "../ids.ts";
 import type { Optional } from "../optional.ts";
 import { matchCount, withMatches } from "../search/matches.ts";
 import { overlap } from "../search/tag-counts.ts";
@@ -17,7 +16,7 @@ import { withBitmapsDeferred } from "./deferred.ts";
 import { ensureTags, findTags } from "./ensure.ts";
 import { validNames } from "./names.ts";
 import { planTagging } from "./plan-tagging.ts";
-import { resolveSelection, type Selection } from "./selection.ts";
+import { resolveSelection, type Selected, type Selection } from "./selection.ts";
 
 export type TaggingInput = { selection: Selection } & Optional<{
   add: readonly string[];
@@ -27,24 +26,27 @@ export type TaggingInput = { selection: Selection } & Optional<{
   dryRun: boolean;
 }>;
 
+/** What a change did or would do, and the selection as it was resolved. */
+export type TaggedSelection = Tagged & { selected: Selected };
+
 /** A selection that lists no more than this, with no filter, is an ordinary write. */
 const few = { customers: 100, taggings: 10_000 };
 
 /** Adds and removes tags on a selection, all or nothing. */
-export async function tagCustomers({ db, actor }: Writer, input: TaggingInput): Promise<Tagged> {
-  if (input.dryRun) {
-    const counts = await inSnapshot(db.primary, (snapshot) => previewTagging(snapshot, input));
-    return { counts, change: null };
-  }
-  const write = fewCustomers(input) ? db.write : db.writeBulk;
+export async function tagCustomers(
+  { db, actor }: Writer,
+  input: TaggingInput,
+): Promise<TaggedSelection> {
+  if (input.dryRun) return inSnapshot(db.primary, (snapshot) => previewTagging(snapshot, input));
+  const write = isSmall(input) ? db.write : db.writeBulk;
   return write((tx) => applyTagging(tx, actor, input));
 }
 
-/** The customers of a change that is so small that it need not queue behind bulk changes. */
-function fewCustomers({ selection: { ids, filter }, add, remove }: TaggingInput): number[] | null {
-  if (!ids || filter || ids.length > few.customers) return null;
-  if (ids.length * ((add?.length ?? 0) + (remove?.length ?? 0)) > few.taggings) return null;
-  return ids.flatMap((id) => decodeId("Customer", id) ?? []);
+/** Whether a change is so small that it need not queue behind bulk changes. */
+function isSmall({ selection, add, remove }: TaggingInput): boolean {
+  const list = selection.ids ?? selection.emails ?? selection.externalIds;
+  if (!list || selection.filter || list.length > few.customers) return false;
+  return list.length * ((add?.length ?? 0) + (remove?.length ?? 0)) <= few.taggings;
 }
 
 /** Makes every check that does not depend on the count, and changes nothing. */
@@ -77,9 +79,9 @@ export async function applyTagging(
   tx: Queryable,
   actor: string | null,
   input: TaggingInput,
-): Promise<Tagged> {
+): Promise<TaggedSelection> {
   const { criteria, ...names } = await checkTagging(tx, input);
-  const listed = fewCustomers(input);
+  const listed = isSmall(input) && criteria.listed?.ids;
   await lockTagNames(tx, [...names.add, ...names.remove], listed ? "shared" : "exclusive");
   const add = distinct(await ensureTags(tx, names.add));
   const remove = distinct(await findTags(tx, names.remove));
@@ -100,7 +102,7 @@ export async function applyTagging(
     };
     await recordEvent(tx, { type: "customers.tagged", actor, data });
   }
-  return { counts, change };
+  return { counts, change, selected: criteria };
 }
 
 /** Their rows, and then their chunks if there are several, since adding and removing each visit those. */
@@ -112,7 +114,7 @@ async function lockListed(tx: Queryable, ids: number[]): Promise<void> {
     SELECT lock_chunk(chunk) FROM chunks WHERE (SELECT count(*) FROM chunks) > 1 ORDER BY chunk`;
 }
 
-async function previewTagging(db: Queryable, input: TaggingInput): Promise<TaggingCounts> {
+async function previewTagging(db: Queryable, input: TaggingInput): Promise<TaggedSelection> {
   const { add, remove, criteria } = await checkTagging(db, input);
   const held = (names: string[]) =>
     sql`(SELECT coalesce(sum(${overlap(sql`tag_id`)}), 0) FROM unnest(${tagIds(names)}) tag_id)`;
@@ -125,7 +127,11 @@ async function previewTagging(db: Queryable, input: TaggingInput): Promise<Taggi
         ${held(remove)}::float8 AS removed, ${held(add)}::float8 AS refreshed`,
   );
   checkExpected(counts, input);
-  return input.refresh ? { ...counts, refreshed } : counts;
+  return {
+    counts: input.refresh ? { ...counts, refreshed } : counts,
+    change: null,
+    selected: criteria,
+  };
 }
 
 function checkExpected({ matched }: TaggingCounts, { expectedCount }: TaggingInput): void {

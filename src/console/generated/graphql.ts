@@ -260,8 +260,12 @@ export type CustomerPayload = {
 
 /** Every part that is given must hold; trashed customers are never selected. A selection that asks for nothing is refused with EMPTY_SELECTION unless `everyone` is true. */
 export type CustomerSelection = {
+  /** Like `ids`, by e-mail, ignoring case. Only one of the three lists may be given. */
+  emails?: InputMaybe<Array<Scalars['String']['input']>>;
   /** Lets a selection that asks for nothing mean everyone. */
   everyone?: InputMaybe<Scalars['Boolean']['input']>;
+  /** Like `ids`, by external id. */
+  externalIds?: InputMaybe<Array<Scalars['String']['input']>>;
   /** An unknown tag is refused with UNKNOWN_TAG, unless this same call adds it. */
   filter?: InputMaybe<TagFilter>;
   /** Is one of these, of which 10,000 may be listed. `[]` is nobody. */
@@ -1021,12 +1025,16 @@ export type TagCustomersPayload = {
   change?: Maybe<TagChange>;
   /** Customers selected. Of an undo: those with something to take back. */
   matched: Scalars['Int']['output'];
+  /** Those of `ids`, `emails` or `externalIds` that name nobody outside the trash. */
+  notFound: Array<Scalars['String']['output']>;
   /** Taggings that stayed, with another `taggedAt`. */
   refreshed: Scalars['Int']['output'];
   /** Taggings that were there before, and are gone. */
   removed: Scalars['Int']['output'];
   /** Why nothing changed. Empty on success. */
   userErrors: Array<UserError>;
+  /** What the selection probably did not mean, and how to say it. */
+  warnings: Array<Scalars['String']['output']>;
 };
 
 /** One Tag and its place in the list. */
