@@ -4,12 +4,20 @@ import { Refusal } from "../errors.ts";
 import { type Input, spool } from "../transfer/files/input.ts";
 import { importCustomers } from "../transfer/import.ts";
 import { type ImportFlags, type ImportOptions, importOptions } from "../transfer/options.ts";
-import { columnFields } from "../transfer/report.ts";
+import { columnFields, columnTypes, optOutKinds } from "../transfer/report.ts";
 import { withDatabase } from "./database.ts";
 import { outcome, summary } from "./import-summary.ts";
 import { progressBar } from "./progress-bar.ts";
 
 const repeatable = (value: string, earlier: string[] = []) => [...earlier, value];
+
+const mapHelp = `
+The fields for --map:
+  ${columnFields.join(", ")}
+or an attribute's type:
+  ${columnTypes.join(", ")}
+or what a column says about e-mail:
+  ${optOutKinds.join(", ")}`;
 
 export const importCommand = () =>
   new Command("import")
@@ -28,7 +36,7 @@ export const importCommand = () =>
     .option("--date-order <order>", "dmy or mdy, for dates such as 01/02/2024")
     .option("--decimal-mark <character>", "'.' or ',', for amounts such as 1.234")
     .option("--sheet <name>", "the sheet of a workbook")
-    .addHelpText("after", `\nThe fields for --map:\n  ${columnFields.join(", ")}`)
+    .addHelpText("after", mapHelp)
     .action(run);
 
 async function run(path: string, flags: ImportFlags & { json?: boolean }, command: Command) {

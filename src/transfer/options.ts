@@ -2,8 +2,15 @@ import iconv from "iconv-lite";
 import { Refusal } from "../errors.ts";
 import { limits } from "../limits.ts";
 import { quote, validName } from "../text.ts";
+import { type AttributeType, attributeTypes } from "../values/convert.ts";
 import type { DateOrder } from "../values/dates.ts";
-import { type ColumnField, columnFields } from "./report.ts";
+import {
+  type ColumnField,
+  columnFields,
+  columnTypes,
+  type OptOutKind,
+  optOutKinds,
+} from "./report.ts";
 import { headerKey } from "./rows/headers.ts";
 
 /** The options as typed, on the command line or in a query string. */
@@ -27,10 +34,18 @@ export interface Mapping {
   field: ColumnField;
 }
 
+/** What the user says of a column in place of `--infer`. It leaves the rest to be inferred. */
+export interface Override {
+  column: string;
+  type?: AttributeType;
+  optOut?: OptOutKind;
+}
+
 export interface ImportOptions {
   tags: string[];
   untags: string[];
   mappings: Mapping[];
+  overrides: Override[];
   dryRun: boolean;
   skipInvalid: boolean;
   encoding: string | undefined;
@@ -54,10 +69,12 @@ export function importOptions(flags: ImportFlags): ImportOptions {
   if (dateOrder !== undefined && dateOrder !== "dmy" && dateOrder !== "mdy") {
     throw invalid(`--date-order takes dmy or mdy, not ${quote(dateOrder)}.`);
   }
+  const mapped = map.map(mapping);
   return {
     tags: tagNames("--tag", flags.tag),
     untags: tagNames("--untag", flags.untag),
-    mappings: map.map(mapping),
+    mappings: mapped.filter((one) => "field" in one),
+    overrides: mapped.filter((one) => !("field" in one)),
     dryRun: flags.dryRun ?? false,
     skipInvalid: flags.skipInvalid ?? false,
     encoding: encoding?.toLowerCase(),
@@ -83,15 +100,18 @@ function tagNames(flag: string, names: readonly string[] = []): string[] {
 const isEncoding = (name: string): boolean =>
   iconv.encodingExists(name) && !/^(base64|hex)$/i.test(name);
 
-function mapping(text: string): Mapping {
+function mapping(text: string): Mapping | Override {
   const at = text.lastIndexOf("=");
-  const wanted = headerKey(text.slice(at + 1));
-  const field = columnFields.find((name) => headerKey(name) === wanted);
-  if (at < 1 || !field) {
-    const fields = columnFields.join(", ");
-    throw invalid(`--map takes Column=field, not ${quote(text)}. The fields are: ${fields}.`);
-  }
-  return { column: text.slice(0, at).trim(), field };
+  const column = text.slice(0, at).trim();
+  const isWanted = (name: string) => at > 0 && headerKey(name) === headerKey(text.slice(at + 1));
+  const field = columnFields.find(isWanted);
+  if (field) return { column, field };
+  const type = attributeTypes.find(isWanted);
+  if (type) return { column, type };
+  const optOut = optOutKinds.find(isWanted);
+  if (optOut) return { column, optOut };
+  const fields = [...columnFields, ...columnTypes, ...optOutKinds].join(", ");
+  throw invalid(`--map takes Column=field, not ${quote(text)}. The fields are: ${fields}.`);
 }
 
 function separator(flag: string, text: string | undefined): string | undefined {

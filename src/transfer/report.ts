@@ -21,6 +21,17 @@ export const columnFields = [
 
 export type ColumnField = (typeof columnFields)[number];
 
+/** `--map` takes these too, for an attribute that is to be declared so. */
+export const columnTypes = ["text", "number", "date", "boolean"] as const;
+
+/**
+ * And these, for a column that tells who must not be mailed: by a yes under `unsubscribed` and
+ * `bounced`, by a no under `subscribed`, and by a word such as "cleaned" under `email_status`.
+ */
+export const optOutKinds = ["unsubscribed", "subscribed", "bounced", "email_status"] as const;
+
+export type OptOutKind = (typeof optOutKinds)[number];
+
 export interface ColumnReport {
   /** The header, which is also the key of an attribute. */
   name: string;
@@ -30,6 +41,10 @@ export interface ColumnReport {
   detail?: string;
   /** The type to which an attribute's values were converted. */
   type?: "TEXT" | "NUMBER" | "DATE" | "BOOLEAN";
+  /** It is this import that declares the type. */
+  declares?: true;
+  /** How the column tells who opted out or bounced. */
+  optOut?: OptOutKind;
   /** The tags that the column gave to those who opted out or bounced. */
   gives?: ("unsubscribed" | "bounced")[];
 }

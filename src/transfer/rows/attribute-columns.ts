@@ -1,10 +1,12 @@
+import { Refusal } from "../../errors.ts";
+import { quote } from "../../text.ts";
 import type { Declarations } from "../../values/convert.ts";
 import type { DateSurvey } from "../../values/date-order.ts";
 import { isBlank, type Row, type Table } from "../files/table.ts";
 import type { ImportOptions } from "../options.ts";
 import { declaredSurvey, type Given, settleReading, undeclaredSurvey } from "./attribute-types.ts";
 import { isTyped } from "./cell-values.ts";
-import type { Column, SettledColumn } from "./column.ts";
+import { type Column, isUnclaimed, type SettledColumn } from "./column.ts";
 import { inferWarnings, lookSurvey } from "./looks.ts";
 
 interface Surroundings {
@@ -20,19 +22,28 @@ export function planAttributes(columns: SettledColumn[], around: Surroundings) {
   const { table, options, declared, exported, valueIn } = around;
   const sample = (column: Column) =>
     table.sample.map((row) => valueIn(row, column)).filter((value) => !isBlank(value));
-  const isFree = ({ field, mapped }: Column) => field === "attribute" && !mapped;
 
   const looks = columns.flatMap((column) => {
-    const mayTell = isFree(column) || column.field === "attributes" || column.field === "email";
+    const { field, mapped, givenQuestion } = column;
+    const mayTell =
+      givenQuestion ||
+      (field === "attribute" ? !mapped : field === "attributes" || field === "email");
     const survey = mayTell && lookSurvey(column, sample(column), { typed: isTyped(table.format) });
     return survey ? [{ column, survey }] : [];
   });
   const types = columns.flatMap((column) => {
-    const declaration = declared.get(column.name);
+    const { name, givenType: type } = column;
+    const declaration = declared.get(name) ?? (type && { type });
+    if (type && declaration?.type !== type) {
+      throw new Refusal(
+        "INVALID",
+        `The attribute ${quote(name)} is declared ${declaration?.type}, so --map cannot make it ${type}. Change that with \`tagsieve attributes declare\`.`,
+      );
+    }
     if (declaration && (column.field === "attribute" || column.guessed)) {
       return [{ column, survey: declaredSurvey(column.name, declaration) }];
     }
-    return options.infer && isFree(column)
+    return options.infer && isUnclaimed(column)
       ? [{ column, survey: undeclaredSurvey(column.name) }]
       : [];
   });
@@ -47,12 +58,14 @@ export function planAttributes(columns: SettledColumn[], around: Surroundings) {
   }
 
   function settle(dates: DateSurvey[], given: Given): void {
-    const optOuts = looks.filter(({ survey }) => survey.optOuts());
+    for (const { column, survey } of looks) {
+      if (options.infer || column.givenQuestion) column.optOuts = survey.optOuts();
+    }
+    const optOuts = looks.filter(({ column, survey }) => survey.optOuts() && !column.optOuts);
     const ticks = looks.filter(
       ({ column, survey }) => survey.onlyTicks() && !declared.has(column.name),
     );
     if (options.infer) {
-      for (const { column, survey } of optOuts) column.optOuts = survey.optOuts();
       for (const { column } of ticks) column.field = "tag";
     } else if (!exported) {
       const named = new Set([...optOuts, ...ticks].map(({ column }) => column));
@@ -61,7 +74,7 @@ export function planAttributes(columns: SettledColumn[], around: Surroundings) {
           optOuts: optOuts.map(({ column }) => column),
           ticks: ticks.map(({ column }) => column),
           typed: columns.filter(
-            (c) => isFree(c) && !named.has(c) && !declared.has(c.name) && looksTyped(c),
+            (c) => isUnclaimed(c) && !named.has(c) && !declared.has(c.name) && looksTyped(c),
           ),
         }),
       );

@@ -1,6 +1,7 @@
-import type { Declaration } from "../../values/convert.ts";
+import type { AttributeType, Declaration } from "../../values/convert.ts";
 import type { DateOrder } from "../../values/dates.ts";
 import type { ColumnReport } from "../report.ts";
+import type { Question } from "./opt-out-headers.ts";
 import type { OptOut } from "./opt-outs.ts";
 import type { TagStyle } from "./tag-cells.ts";
 
@@ -12,6 +13,9 @@ export interface Column {
   rank: number;
   /** By the user, and so not to be second-guessed. */
   mapped: boolean;
+  /** What the user said that the column is to be declared as, and that it asks about e-mail. */
+  givenType?: AttributeType;
+  givenQuestion?: Question;
   /** The header only suggests the field. A cell that does not fit it is an attribute. */
   guessed?: boolean;
   /** A cell may list several addresses or phones, of which the first counts. */
@@ -30,3 +34,7 @@ export interface SettledColumn extends Column {
   /** The import is to declare the attribute. */
   declares?: boolean;
 }
+
+/** Neither its header nor the user has said what the column is. */
+export const isUnclaimed = ({ field, mapped, givenType }: Column) =>
+  field === "attribute" && !mapped && !givenType;

@@ -1,16 +1,17 @@
 import { Refusal } from "../../errors.ts";
 import { quote } from "../../text.ts";
 import { isBlank, type Table } from "../files/table.ts";
-import type { Mapping } from "../options.ts";
+import type { ImportOptions, Mapping, Override } from "../options.ts";
 import { isObject, parseJson } from "./cells.ts";
-import type { Column } from "./column.ts";
+import { type Column, isUnclaimed } from "./column.ts";
 import { refuseAddressList, settleEmail } from "./email-column.ts";
 import { exportedIdColumn } from "./exported-id.ts";
 import { findPhoneLabels, guessColumns } from "./guessed-columns.ts";
 import { headerKey, identifies, looseNameRank, recognise } from "./headers.ts";
+import { questions } from "./opt-out-headers.ts";
 
 /** Decides what each column is, from the mappings, the headers and then the first rows. */
-export function planColumns(table: Table, mappings: readonly Mapping[]): Column[] {
+export function planColumns(table: Table, { mappings, overrides }: ImportOptions): Column[] {
   const columns = table.headers.map(
     (name, at): Column => ({
       at,
@@ -34,6 +35,7 @@ export function planColumns(table: Table, mappings: readonly Mapping[]): Column[
     }
   }
   applyMappings(columns, mappings);
+  applyOverrides(columns, overrides);
   settleBareName(columns, table);
   if (mappings.length === 0) refuseAddressList(table);
   if (!id) {
@@ -58,17 +60,35 @@ const listed = (columns: Column[]) =>
     .map(({ name }) => quote(name))
     .join(", ") + (columns.length > 30 ? ", …" : "");
 
-function applyMappings(columns: Column[], mappings: readonly Mapping[]): void {
-  mappings.forEach(({ column: name, field }, rank) => {
-    const column =
-      columns.find((other) => other.name === name) ??
-      columns.find((other) => headerKey(other.name) === headerKey(name));
-    if (!column) {
+function named(columns: Column[], name: string): Column {
+  const column =
+    columns.find((other) => other.name === name) ??
+    columns.find((other) => headerKey(other.name) === headerKey(name));
+  if (column) return column;
+  throw new Refusal(
+    "INVALID",
+    `--map names ${quote(name)}, which is no column. The headers are: ${listed(columns)}.`,
+  );
+}
+
+function applyOverrides(columns: Column[], overrides: readonly Override[]): void {
+  for (const { column: name, type, optOut } of overrides) {
+    const column = named(columns, name);
+    if (optOut) column.givenQuestion = questions[optOut];
+    if (!type) continue;
+    if (column.mapped && column.field !== "attribute") {
       throw new Refusal(
         "INVALID",
-        `--map names ${quote(name)}, which is no column. The headers are: ${listed(columns)}.`,
+        `--map makes ${quote(name)} both ${column.field} and ${type.toLowerCase()}. Only an attribute has a type.`,
       );
     }
+    Object.assign(column, { field: "attribute", givenType: type });
+  }
+}
+
+function applyMappings(columns: Column[], mappings: readonly Mapping[]): void {
+  mappings.forEach(({ column: name, field }, rank) => {
+    const column = named(columns, name);
     Object.assign(column, { field, rank, mapped: true });
   });
   const taken = new Set<string>(mappings.map(({ field }) => field));
@@ -107,9 +127,7 @@ function settleLooseName(columns: Column[], values: (column: Column) => unknown[
     // A way of making contact, such as "Phone".
     !recognise(cell);
   const [best] = columns
-    .filter(
-      ({ field, mapped, name }) => field === "attribute" && !mapped && looseNameRank(name) >= 0,
-    )
+    .filter((column) => isUnclaimed(column) && looseNameRank(column.name) >= 0)
     .filter((column) => values(column).filter(isName).length * 3 > values(column).length * 2)
     .sort((a, b) => looseNameRank(a.name) - looseNameRank(b.name));
   if (best) best.field = "name";

@@ -1,9 +1,10 @@
 import { quote } from "../../text.ts";
 import type { Table } from "../files/table.ts";
-import type { ColumnReport } from "../report.ts";
+import { type ColumnReport, type OptOutKind, optOutKinds } from "../report.ts";
 import { isTyped } from "./cell-values.ts";
 import type { Column, SettledColumn } from "./column.ts";
 import type { Layout } from "./layout.ts";
+import { questionOf, questions } from "./opt-out-headers.ts";
 
 export function describeColumns(
   { columns, infer }: Layout,
@@ -11,7 +12,7 @@ export function describeColumns(
   { declared } = { declared: true },
 ): ColumnReport[] {
   return columns.map((column) => {
-    const { name, field, guessed, optOuts, reading } = column;
+    const { name, field, guessed, optOuts, reading, declares } = column;
     const detail = [
       isTyped(format) && column.tagStyle ? "" : describeField(column, columns),
       guessed && !infer ? "also an attribute" : "",
@@ -19,6 +20,7 @@ export function describeColumns(
         ([tag, rows]) =>
           `gives the tag ${quote(tag)} in ${rows.toLocaleString("en")} ${rows === 1 ? "row" : "rows"}`,
       ),
+      optOuts?.size === 0 ? "shows nobody to have opted out" : "",
       ...describeReading(column, declared),
     ]
       .filter(Boolean)
@@ -28,9 +30,15 @@ export function describeColumns(
       field,
       ...(detail && { detail }),
       ...(reading && { type: reading.type }),
-      ...(optOuts && { gives: [...optOuts.keys()] }),
+      ...(declares && { declares }),
+      ...(optOuts && { optOut: optOutKind(column), gives: [...optOuts.keys()] }),
     };
   });
+}
+
+function optOutKind({ name, givenQuestion }: Column): OptOutKind {
+  const question = givenQuestion ?? questionOf(name);
+  return optOutKinds.find((kind) => questions[kind] === question) ?? "email_status";
 }
 
 const first = (order: string) => `${order === "dmy" ? "day" : "month"} first`;

@@ -43,7 +43,7 @@ export async function settleLayout(
   onRead: OnRead,
   declared: Declarations = new Map(),
 ): Promise<Layout> {
-  const columns: SettledColumn[] = planColumns(table, options.mappings);
+  const columns: SettledColumn[] = planColumns(table, options);
   const exported = columns.some(({ field }) => field === "id");
   const clean = textCleaner(table.format, { exported });
   const valueIn = (row: Row, { at }: Column) => {

@@ -1,7 +1,7 @@
 import { limits } from "../../limits.ts";
 import { isLongerThan, quote } from "../../text.ts";
 import { isObject, parseJson } from "./cells.ts";
-import type { Column } from "./column.ts";
+import { type Column, isUnclaimed } from "./column.ts";
 import { questionOf } from "./opt-out-headers.ts";
 import { type OptOut, optOutReader } from "./opt-outs.ts";
 
@@ -17,17 +17,17 @@ export const searchable = ({ field }: Column, value: unknown) =>
  * and the first values rule out both.
  */
 export function lookSurvey(column: Column, sample: unknown[], { typed }: { typed: boolean }) {
-  const { name, field } = column;
-  const question = questionOf(name);
+  const { name, field, givenQuestion } = column;
+  const question = givenQuestion ?? questionOf(name);
   const nested =
     field === "attributes" || (typed && (sample.length === 0 || sample.some(isObject)));
   const isName = !/^Column \d+$/.test(name) && !isLongerThan(name, limits.nameLength);
-  let onlyTicks = field === "attribute" && isName && sample.every(isTick);
+  let onlyTicks = isUnclaimed(column) && !givenQuestion && isName && sample.every(isTick);
   // Under "Unsubscribed addresses", being listed is the answer.
   const asks = field === "email" ? question === "refusal" || question === "bounce" : question;
-  if (!asks && !nested && !onlyTicks) return undefined;
+  if (!asks && !givenQuestion && !nested && !onlyTicks) return undefined;
 
-  const read = optOutReader(name);
+  const read = optOutReader(column);
   const optOuts = new Map<OptOut, number>();
   let ticks = 0;
   let isCount = false;
@@ -41,7 +41,7 @@ export function lookSurvey(column: Column, sample: unknown[], { typed }: { typed
         optOuts.set(tag, (optOuts.get(tag) ?? 0) + 1);
       }
     },
-    optOuts: () => (isCount || optOuts.size === 0 ? undefined : optOuts),
+    optOuts: () => (givenQuestion || (!isCount && optOuts.size > 0) ? optOuts : undefined),
     onlyTicks: () => onlyTicks && ticks > 0 && optOuts.size === 0,
   };
 }

@@ -1,3 +1,4 @@
+import type { OptOutKind } from "../report.ts";
 import { wordsOf } from "./header-words.ts";
 
 /**
@@ -5,6 +6,13 @@ import { wordsOf } from "./header-words.ts";
  * under `consent`. A `status` has words for each case; only a `mail status` is surely about e-mail.
  */
 export type Question = "refusal" | "bounce" | "consent" | "mail status" | "status";
+
+export const questions: Record<OptOutKind, Question> = {
+  unsubscribed: "refusal",
+  subscribed: "consent",
+  bounced: "bounce",
+  email_status: "mail status",
+};
 
 const anyOf = (list: string) => new RegExp(`\\b(?:${list.trim().split(/,\s*/).join("|")})\\b`);
 

@@ -7,6 +7,11 @@ import { isPlaceholder } from "./placeholders.ts";
 
 export type OptOut = "unsubscribed" | "bounced";
 
+interface Asked {
+  name: string;
+  givenQuestion?: Question;
+}
+
 const oneOf = (list: string) => new RegExp(`^(?:${list.trim().split(/,\s*/).join("|")})$`);
 
 const left = oneOf(`(\\w+ )?unsub(scribed?|bed)?( .*)?, un subscribed, (email )?opt(ed)? ?out( .*)?,
@@ -32,7 +37,10 @@ const bounced: OptOut[] = ["bounced"];
 const remembered = 1000;
 
 /** The tags that one cell under this header gives. A cell of JSON is searched key by key. */
-export function optOutReader(header: string): (value: unknown) => readonly OptOut[] {
+export function optOutReader({
+  name: header,
+  givenQuestion,
+}: Asked): (value: unknown) => readonly OptOut[] {
   const questions = new Map<string, Question | undefined>();
   function read(name: string, value: unknown, depth: number): readonly OptOut[] {
     if (isObject(value)) {
@@ -43,7 +51,7 @@ export function optOutReader(header: string): (value: unknown) => readonly OptOu
     }
     if (questions.size > remembered) questions.clear();
     if (!questions.has(name)) questions.set(name, questionOf(name));
-    const question = questions.get(name);
+    const question = givenQuestion ?? questions.get(name);
     if (!question || value === null || value === undefined) return none;
     return answer(question, typeof value === "string" ? value : JSON.stringify(value));
   }

@@ -37,7 +37,7 @@ export function recordReader(layout: Layout, format: Table["format"]) {
   const convert = attributeConverter(layout);
   const optOutColumns = columns
     .filter(({ optOuts }) => optOuts)
-    .map((column) => ({ column, read: optOutReader(column.name) }));
+    .map((column) => ({ column, read: optOutReader(column) }));
 
   return (row: Row): CustomerRecord => {
     const { cells, fault } = row;
