@@ -2,7 +2,16 @@ import { lockJobInputs } from "../db/job-names.ts";
 import { type Queryable, sql } from "../db/sql.ts";
 import type { StoredInput } from "../jobs/input.ts";
 import { endJob } from "../jobs/job.ts";
-import { findStrays, keyOf, quotesIn, quotingKeys, withoutQuotes } from "../search/quotes.ts";
+import {
+  filterWithout,
+  keyOf,
+  type Quote,
+  quotesIn,
+  quotesInFilter,
+  quotingKeys,
+  withoutQuotes,
+} from "../search/quotes.ts";
+import { findStrays } from "../search/strays.ts";
 import type { Subject } from "./subject.ts";
 
 /**
@@ -13,7 +22,8 @@ export async function eraseFromJobs(tx: Queryable, subject: Subject): Promise<vo
   await lockJobInputs(tx);
   const jobs = await tx.$queryRaw<{ id: number }[]>`/* jobs that quote */
     SELECT id FROM jobs WHERE finished_at IS NULL AND (input -> 'selection' ?| ${quotingKeys}::text[]
-      OR input -> 'selection' -> 'ids' ? ${subject.id}::text)`;
+      OR input -> 'selection' -> 'ids' ? ${subject.id}::text
+      OR input @? '$.filter.**.kind ? (@ == "field" || @ == "search")')`;
   for (const { id } of jobs) await eraseFromJob(tx, id, subject);
 }
 
@@ -23,24 +33,29 @@ async function eraseFromJob(tx: Queryable, id: number, subject: Subject): Promis
   if (!row) return;
   const input: StoredInput = JSON.parse(row.json);
   const strayBefore = new Set(input.strays);
-  const suspects = quotesIn(input.selection).filter(
-    (quote) => subject.fits(quote) || !strayBefore.has(keyOf(quote)),
+  const quotes = [...quotesIn(input.selection), ...quotesInFilter(input.filter)];
+  const theirs = await findStrays(
+    tx,
+    quotes.filter((quote) => subject.fits(quote) || !strayBefore.has(keyOf(quote))),
   );
-  const theirs = await findStrays(tx, suspects);
-  const left = withoutQuotes(
-    input.selection,
-    subject.id,
-    (quote) => theirs.has(keyOf(quote)) || subject.isSpeltOutBy(quote),
-  );
-  if (!left) return;
+  const erases = (quote: Quote) => theirs.has(keyOf(quote)) || subject.isSpeltOutBy(quote);
+  const left = withoutQuotes(input.selection, subject.id, erases);
+  const leftOfFilter = filterWithout(input.filter, erases);
+  if (!left && !leftOfFilter) return;
 
-  if (left.widened) {
-    const error = "A purge erased a whole condition of the selection, so the job cannot run.";
+  if (left?.widened || leftOfFilter?.widened) {
+    const lost = left?.widened ? "a whole condition of the selection" : "what the filter excluded";
+    const error = `A purge erased ${lost}, so the job cannot run.`;
     await endJob(tx, sql`id = ${id}`, { status: "FAILED", error });
     return;
   }
-  const strays = input.strays.filter((key) => !theirs.has(key));
-  const revised: StoredInput = { ...input, selection: left.selection, strays };
+  const erased = new Set(quotes.filter(erases).map(keyOf));
+  const revised: StoredInput = {
+    ...input,
+    selection: left?.selection ?? input.selection,
+    filter: leftOfFilter?.filter ?? input.filter,
+    strays: input.strays.filter((key) => !erased.has(key)),
+  };
   await tx.$executeRaw`/* erase from job */
     UPDATE jobs SET input = ${JSON.stringify(revised)}::jsonb WHERE id = ${id} AND finished_at IS NULL`;
 }

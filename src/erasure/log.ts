@@ -1,64 +1,79 @@
 import { type Queryable, sql } from "../db/sql.ts";
+import { parseExpression } from "../filter/text/parse.ts";
+import { printExpression } from "../filter/text/print.ts";
+import { limits } from "../limits.ts";
 import {
-  findStrays,
+  filterWithout,
   keyOf,
+  type Quote,
   type Quoting,
   quotesIn,
+  quotesInFilter,
   quotingKeys,
   withoutQuotes,
 } from "../search/quotes.ts";
+import { findStrays } from "../search/strays.ts";
 import type { Subject } from "./subject.ts";
 
 const readAtOnce = 200;
+
+/** The part of an event that may quote: a bulk change's `selection`, or a `segment`. */
+type Part = Quoting & { expression?: string };
 
 /**
  * Takes a customer, whose row has just been deleted, out of the log. The events keep their places,
  * so that cursors and waiting deliveries still lead somewhere.
  *
  * An import leaves no record of the values that it replaced, so a former value cannot be known for
- * theirs. Bulk events therefore lose every value that fits nobody who is left.
+ * theirs. Selections and filters therefore lose every value that fits nobody who is left.
  */
 export async function eraseFromLog(tx: Queryable, subject: Subject): Promise<void> {
-  const revised: { id: number; selection: Quoting }[] = [];
+  const revised: { id: number; key: string; part: Part }[] = [];
   for await (const events of quotingEvents(tx, subject.id)) {
     const strays = await findStrays(
       tx,
-      events.flatMap(({ selection }) => quotesIn(selection)),
+      events.flatMap(({ part, filter }) => [...quotesIn(part), ...quotesInFilter(filter)]),
     );
-    for (const { id, selection } of events) {
-      const left = withoutQuotes(
-        selection,
-        subject.id,
-        (quote) => strays.has(keyOf(quote)) || subject.isSpeltOutBy(quote),
-      );
-      if (left) revised.push({ id, selection: left.selection });
+    const erases = (quote: Quote) => strays.has(keyOf(quote)) || subject.isSpeltOutBy(quote);
+    for (const { id, key, part, filter } of events) {
+      const rest = withoutQuotes(part, subject.id, erases)?.selection;
+      const left = filterWithout(filter, erases);
+      const expression = left && { expression: printExpression(left.filter) };
+      if (rest || left) revised.push({ id, key, part: { ...(rest ?? part), ...expression } });
     }
   }
 
   // Only now, since readers of the log wait from here to the commit.
   await tx.$executeRaw`SELECT lock_event_log()`;
   await tx.$executeRaw`/* erase quotes */
-    UPDATE events SET data = data || jsonb_build_object('selection', r.selection, 'erased', true)
-    FROM jsonb_to_recordset(${JSON.stringify(revised)}::jsonb) r(id bigint, selection jsonb)
+    UPDATE events SET data = data || jsonb_build_object(r.key, r.part, 'erased', true)
+    FROM jsonb_to_recordset(${JSON.stringify(revised)}::jsonb) r(id bigint, key text, part jsonb)
     WHERE events.id = r.id`;
   const data = JSON.stringify({ customer: { id: subject.id }, erased: true });
   await tx.$executeRaw`/* erase a customer's events */
     UPDATE events SET data = ${data}::jsonb, customer_id = NULL WHERE customer_id = ${subject.rowId}`;
 }
 
-/** The bulk events that list the id, or that may quote anyone, in batches. */
+/** The events that list the id, or that may quote anyone, in batches. */
 async function* quotingEvents(tx: Queryable, customerId: string) {
-  const quoting = sql`type = 'customers.tagged' AND (data -> 'selection' ?| ${quotingKeys}::text[]
-    OR data -> 'selection' -> 'ids' ? ${customerId}::text)`;
+  const key = sql`CASE type WHEN 'customers.tagged' THEN 'selection' ELSE 'segment' END`;
+  // The pattern spares the filters of tags alone.
+  const quoting = sql`type IN ('customers.tagged', 'segment.saved', 'segment.deleted')
+    AND (data -> 'selection' ?| ${quotingKeys}::text[] OR data -> 'selection' -> 'ids' ? ${customerId}::text
+      OR data -> ${key} ->> 'expression' ~ '= | in [(]|(contains|with|search) "')`;
   // Each half has an index.
   const found = await tx.$queryRaw<{ id: number }[]>`/* events that quote */
     SELECT id::float8 FROM events WHERE position IS NULL AND ${quoting}
     UNION ALL SELECT id::float8 FROM events WHERE position IS NOT NULL AND ${quoting}`;
   for (let start = 0; start < found.length; start += readAtOnce) {
     const ids = found.slice(start, start + readAtOnce).map(({ id }) => id);
-    const rows = await tx.$queryRaw<{ id: number; json: string }[]>`/* selections */
-      SELECT id::float8, (data -> 'selection')::text AS json FROM events
+    const rows = await tx.$queryRaw<{ id: number; key: string; json: string }[]>`/* selections */
+      SELECT id::float8, ${key} AS key, (data -> ${key})::text AS json FROM events
       WHERE id = ANY (${ids}::bigint[])`;
-    yield rows.map(({ id, json }) => ({ id, selection: JSON.parse(json) as Quoting }));
+    yield rows.map(({ id, key, json }) => {
+      const part: Part = JSON.parse(json);
+      // A filter can print deeper than it was given, and so past the limit.
+      return { id, key, part, filter: parseExpression(part.expression ?? "", -limits.filterDepth) };
+    });
   }
 }

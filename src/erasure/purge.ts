@@ -1,15 +1,22 @@
+import { chunkSize } from "../bitmaps/sets.ts";
 import { customerRecord } from "../customers/customer.ts";
 import { lockCustomer } from "../customers/find.ts";
 import type { Writer } from "../db/database.ts";
 import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
+import { encodeId } from "../ids.ts";
+import type { Segment } from "../segments/find.ts";
 import { barFromSync } from "../sync/purged.ts";
 import { eraseFromJobs } from "./jobs.ts";
 import { eraseFromLog } from "./log.ts";
+import { segmentsQuoting } from "./segments.ts";
 import { readSubject } from "./subject.ts";
 
-/** Erases a trashed customer. It waits its turn with bulk changes, which may be tagging the row. */
-export function purgeCustomer({ db, actor }: Writer, id: string): Promise<void> {
+/**
+ * Erases a trashed customer, and returns the segments that still quote them. It waits its turn with
+ * bulk changes, which may be tagging the row.
+ */
+export function purgeCustomer({ db, actor }: Writer, id: string): Promise<Segment[]> {
   return db.writeBulk(async (tx) => {
     const customer = await lockCustomer(tx, { id });
     if (customer.trashedAt === null) {
@@ -19,9 +26,14 @@ export function purgeCustomer({ db, actor }: Writer, id: string): Promise<void> 
     }
     await barFromSync(tx, customer.id);
     await tx.$executeRaw`/* purge customer */ DELETE FROM customers WHERE id = ${customer.id}`;
+    await tx.$executeRaw`SELECT forget_deleted(${customer.id}::int / ${chunkSize})`;
     const subject = await readSubject(tx, customer.id, customerRecord(customer));
+    const quoting = await segmentsQuoting(tx, subject);
     await eraseFromJobs(tx, subject);
     await eraseFromLog(tx, subject);
-    await recordEvent(tx, { type: "customer.purged", actor, data: { customer: { id } } });
+    const segments = quoting.map(({ id, name }) => ({ id: encodeId("Segment", id), name }));
+    const data = { customer: { id }, ...(segments.length > 0 && { segments }) };
+    await recordEvent(tx, { type: "customer.purged", actor, data });
+    return quoting;
   });
 }

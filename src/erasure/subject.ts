@@ -1,6 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Queryable } from "../db/sql.ts";
-import type { Quote } from "../search/quotes.ts";
+import { isPartial } from "../filter/quoted.ts";
+import { attributeOf } from "../filter/tests.ts";
+import type { ConditionQuote, Quote } from "../search/quotes.ts";
+import { tidyName } from "../text.ts";
 
 /** A customer as an event shows it. */
 export interface Version extends Record<string, unknown> {
@@ -14,7 +17,7 @@ export interface Subject {
   id: string;
   /** Whether the quote fits one of those values. It may fit other customers too. */
   fits(quote: Quote): boolean;
-  /** Whether it is a search that spells out their e-mail address, whoever else it finds. */
+  /** Whether it looks for a part that spells out their e-mail address, whoever else it finds. */
   isSpeltOutBy(quote: Quote): boolean;
 }
 
@@ -38,7 +41,9 @@ export async function readSubject(
   return {
     rowId,
     id: present.id,
-    fits({ field, text }) {
+    fits(quote) {
+      if (quote.field === "condition") return versions.some((version) => meets(version, quote));
+      const { field, text } = quote;
       if (field === "search") return wordsOf(text).every((word) => allText.includes(word));
       if (field === "externalIds")
         return versions.some(({ externalId }) => externalId === text.trim());
@@ -48,12 +53,41 @@ export async function readSubject(
         versions.some(({ attributes }) => isDeepStrictEqual(attributes?.[key], value)),
       );
     },
-    isSpeltOutBy: ({ field, text }) =>
-      field === "search" && wordsOf(text).some((word) => values.get("email")?.has(word)),
+    isSpeltOutBy: (quote) =>
+      partsSought(quote).some((text) =>
+        wordsOf(text).some((word) => word !== "" && values.get("email")?.has(word)),
+      ),
   };
 }
 
+function partsSought(quote: Quote): readonly string[] {
+  if (quote.field === "search") return [quote.text];
+  return quote.field === "condition" && isPartial(quote.test) ? quote.test.values : [];
+}
+
+/** Errs towards yes: it ignores accents, and takes any time on the day for a date. */
+function meets(version: Version, { name, test }: ConditionQuote): boolean {
+  const wanted = fold(test.values[0]);
+  return [valueIn(version, name)].flat().some((value) => {
+    if (value === undefined || typeof value === "object") return false;
+    const held = fold(String(value));
+    if (test.type === "number") return held !== "" && Number(held) === Number(wanted);
+    if (test.type === "date") return held.startsWith(wanted.slice(0, 10));
+    if (test.op === "starts with") return held.startsWith(wanted);
+    if (test.op === "ends with") return held.endsWith(wanted);
+    return test.op === "contains" ? held.includes(wanted) : held === wanted;
+  });
+}
+
+function valueIn(version: Version, name: string): unknown {
+  const attribute = attributeOf(name);
+  if (attribute !== null) return version.attributes?.[attribute];
+  if (name === "email_domain") return fold(version.email).split("@").at(-1);
+  return version[name.replace(/_(.)/, (_, letter: string) => letter.toUpperCase())];
+}
+
+/** Going up and down again joins ß with ss. */
 function fold(value: unknown): string {
   const text = typeof value === "string" ? value : "";
-  return text.normalize("NFKD").replace(/\p{M}/gu, "").trim().toLowerCase();
+  return tidyName(text.normalize("NFKD").replace(/\p{M}/gu, "")).toUpperCase().toLowerCase();
 }

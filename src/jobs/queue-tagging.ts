@@ -2,7 +2,8 @@ import type { Writer } from "../db/database.ts";
 import { queryOne, sql } from "../db/sql.ts";
 import { Refusal, underField } from "../errors.ts";
 import type { Optional } from "../optional.ts";
-import { findStrays, quotesIn } from "../search/quotes.ts";
+import { quotesIn, quotesInFilter } from "../search/quotes.ts";
+import { findStrays } from "../search/strays.ts";
 import { checkTagging, type TaggingInput } from "../tags/tag-customers.ts";
 import { packInput } from "./input.ts";
 import { type Job, jobColumns } from "./job.ts";
@@ -25,8 +26,11 @@ export async function queueTagging({ db, actor }: Writer, order: TaggingOrder): 
 
   return db.write(async (tx) => {
     await tx.$executeRaw`SELECT lock_job_inputs(false)`;
-    const { add, remove } = await underField(["input"], () => checkTagging(tx, input));
-    const strays = await findStrays(tx, quotesIn(input.selection));
+    const { add, remove, criteria } = await underField(["input"], () => checkTagging(tx, input));
+    const strays = await findStrays(tx, [
+      ...quotesIn(input.selection),
+      ...quotesInFilter(criteria.asked),
+    ]);
     const { stored, names } = packInput({ ...input, add, remove }, strays);
     const job = await queryOne<Job>(
       tx,

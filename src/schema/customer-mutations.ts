@@ -3,10 +3,9 @@ import type { Customer } from "../customers/customer.ts";
 import { restoreCustomer, trashCustomer } from "../customers/trash.ts";
 import { updateCustomer } from "../customers/update.ts";
 import { type Upserted, upsertCustomers } from "../customers/upsert.ts";
-import { purgeCustomer } from "../erasure/purge.ts";
 import { builder, type SchemaTypes } from "./builder.ts";
 import { CustomerType, textDescriptions } from "./customer.ts";
-import { attempt, DeletePayload, payloadType } from "./payloads.ts";
+import { attempt, payloadType } from "./payloads.ts";
 
 type InputFields = PothosSchemaTypes.InputFieldBuilder<
   PothosSchemaTypes.ExtendDefaultTypes<SchemaTypes>,
@@ -141,13 +140,6 @@ builder.mutationFields((t) => {
       description: "Takes a customer out of the trash.",
       args: { id: id() },
       resolve: (_, target, context) => attempt(context, () => restoreCustomer(context, target)),
-    }),
-    purgeCustomer: t.field({
-      type: DeletePayload,
-      description: "Erases a trashed customer for good, from the change log too.",
-      args: { id: id() },
-      resolve: (_, args, context) =>
-        attempt(context, () => purgeCustomer(context, args.id).then(() => args.id)),
     }),
   };
 });

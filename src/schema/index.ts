@@ -1,6 +1,7 @@
 import { builder } from "./builder.ts";
 import { checkArguments } from "./check-arguments.ts";
 import "./scalars.ts";
+import "./purge.ts";
 import "./search.ts";
 import "./customer-mutations.ts";
 import "./bulk-tagging.ts";

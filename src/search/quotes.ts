@@ -1,32 +1,18 @@
-import { type Queryable, raw, sql } from "../db/sql.ts";
-import { plannedEachTime } from "../db/statement-names.ts";
+import { type Quoted, quotedIn, withoutQuoted } from "../filter/quoted.ts";
+import type { Test } from "../filter/tests.ts";
+import { printExpression } from "../filter/text/print.ts";
+import type { Filter } from "../filter/tree.ts";
 import type { Optional } from "../optional.ts";
-import { resolveCriteria } from "./criteria.ts";
-import { rowMeets } from "./row-tests.ts";
 
-// A stored selection may quote a customer: in a bulk event, and in a job's input.
-
-const sameEmail = "email_key(c.email) = email_key(value)";
+// A stored selection or filter may quote a customer: in an event, a job's input or a segment.
 
 /** The lists of `where`, which ask for nothing once empty. */
-const lists = {
-  email: sameEmail,
-  firstName: sameText("c.first_name", "c.first_name_sort"),
-  lastName: sameText("c.last_name", "c.last_name_sort"),
-  company: sameText("c.company", "sort_key(c.company)"),
-};
-
-type ListField = keyof typeof lists;
-const listFields = Object.keys(lists) as ListField[];
+const listFields = ["email", "firstName", "lastName", "company"] as const;
+export type ListField = (typeof listFields)[number];
 
 /** The selection's own lists, which are nobody once empty. */
-const keyLists = {
-  emails: sameEmail,
-  externalIds: "index_key(c.external_id) = index_key(value) AND c.external_id IS NOT NULL",
-};
-
-type KeyList = keyof typeof keyLists;
-const keyFields = Object.keys(keyLists) as KeyList[];
+const keyFields = ["emails", "externalIds"] as const;
+export type KeyList = (typeof keyFields)[number];
 
 /** The keys of a stored selection under which there may be quotes. */
 export const quotingKeys = ["where", "search", ...keyFields];
@@ -41,10 +27,12 @@ export type Quoting = Optional<{
 }>;
 
 /** One thing asked of a customer's fields. An attribute's text is the JSON of its key and value. */
-export interface Quote {
-  field: ListField | KeyList | "search" | "attributes";
-  text: string;
-}
+export type Quote =
+  | { field: ListField | KeyList | "search" | "attributes"; text: string }
+  | ConditionQuote;
+
+/** A filter's test of one value. Its text is how it prints. */
+export type ConditionQuote = { field: "condition"; text: string; name: string; test: Test };
 
 export function keyOf({ field, text }: Quote): string {
   return `${field} ${text}`;
@@ -59,34 +47,19 @@ export function quotesIn({ where, search, ...keys }: Quoting): Quote[] {
   ];
 }
 
-/** The keys of the quotes that fit no customer, trashed or not. */
-export async function findStrays(db: Queryable, quotes: Quote[]): Promise<Set<string>> {
-  const distinct = [...new Map(quotes.map((quote) => [keyOf(quote), quote])).values()];
-  const strays: Quote[] = [];
-  for (const [field, fits] of Object.entries({ ...lists, ...keyLists }) as [
-    Quote["field"],
-    string,
-  ][]) {
-    const texts = distinct.flatMap((quote) => (quote.field === field ? quote.text : []));
-    if (texts.length === 0) continue;
-    const rows = await db.$queryRaw<{ text: string }[]>`/* values that nobody has */
-      SELECT text FROM unnest(${texts}::text[], ${texts.map((text) => text.trim())}::text[]) given(text, value)
-      WHERE NOT EXISTS (SELECT FROM customers c WHERE ${raw(fits)} OFFSET 0)`;
-    strays.push(...rows.map(({ text }) => ({ field, text })));
-  }
-  for (const quote of distinct) {
-    if (quote.field !== "search" && quote.field !== "attributes") continue;
-    const { plan } = await resolveCriteria(db, {
-      search: quote.field === "search" ? quote.text : null,
-      where: quote.field === "attributes" ? { attributes: JSON.parse(quote.text) } : null,
-    });
-    if (!plan) continue;
-    const found = await db.$queryRaw<unknown[]>(
-      sql`${raw(plannedEachTime)} SELECT 1 AS found FROM customers c WHERE ${rowMeets(plan)} LIMIT 1`,
-    );
-    if (found.length === 0) strays.push(quote);
-  }
-  return new Set(strays.map(keyOf));
+/** What a filter spells out. */
+export function quotesInFilter<Ref>(filter: Filter<Ref> | null): Quote[] {
+  return quotedIn(filter).map(quoteOf);
+}
+
+/** As `withoutQuoted`. */
+export function filterWithout<Ref>(filter: Filter<Ref> | null, erases: (quote: Quote) => boolean) {
+  return filter && withoutQuoted(filter, (quoted) => erases(quoteOf(quoted)));
+}
+
+function quoteOf(quoted: Quoted): Quote {
+  if (quoted.kind === "search") return { field: "search", text: quoted.text };
+  return { field: "condition", text: printExpression(quoted), ...quoted };
 }
 
 /**
@@ -115,15 +88,13 @@ export function withoutQuotes<Selection extends Quoting>(
     );
   }
   const widened = erased.some(
-    ({ field }) => !(field in keyLists) && !(field in lists && where?.[field as ListField]?.length),
+    ({ field }) =>
+      !keyFields.some((list) => list === field) &&
+      !listFields.some((list) => list === field && where?.[list]?.length),
   );
   return { selection: { ...selection, ids, emails, externalIds, search, where }, widened };
 }
 
 function attributeQuote([key, value]: [string, unknown]): Quote {
   return { field: "attributes", text: JSON.stringify({ [key]: value }) };
-}
-
-function sameText(column: string, sortKey: string): string {
-  return `${sortKey} = sort_key(value) AND fold_case(${column}) = fold_case(value)`;
 }

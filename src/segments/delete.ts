@@ -3,7 +3,8 @@ import { refuseIfJobNames } from "../db/job-names.ts";
 import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
 import { quote } from "../text.ts";
-import { findSegment, type Segment, segmentRecord } from "./find.ts";
+import { findSegment, type Segment } from "./find.ts";
+import { segmentEventData } from "./logged.ts";
 
 export function deleteSegment({ db, actor }: Writer, name: string): Promise<Segment> {
   return db.writeBulk(async (tx) => {
@@ -18,7 +19,7 @@ export function deleteSegment({ db, actor }: Writer, name: string): Promise<Segm
     }
     await refuseIfJobNames(tx, { kind: "segment", ref: segment.name });
     await tx.segment.delete({ where: { id: segment.id }, select: { id: true } });
-    const data = { segment: segmentRecord(segment) };
+    const data = await segmentEventData(tx, segment);
     await recordEvent(tx, { type: "segment.deleted", actor, data });
     return segment;
   });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import * as op from "../support/operations.ts";
-import { CreateWebhook, eventually, openApi, openReceiver } from "./support.ts";
+import { CreateWebhook, dump, eventually, openApi, openReceiver } from "./support.ts";
 
 const ada = {
   email: "ada@zephyr.example",
@@ -12,15 +12,6 @@ const ada = {
 };
 const bob = { email: "bob@example.com", company: "Acme", attributes: { plan: "pro" } };
 const traces = /zephyr|ad[ée]la|quillfeather|5550123|X99887/i;
-
-/** Every row of every table, the queue's too, as text. */
-async function dump(api) {
-  const rows = await api.sql(
-    `SELECT query_to_xml(format('TABLE %I.%I', schemaname, tablename), true, false, '')::text AS text
-     FROM pg_tables WHERE schemaname IN ('public', 'tagsieve_queue') AND tablename !~ 'bitmaps'`,
-  );
-  return rows.map((row) => row.text).join();
-}
 
 test("nothing of a purged customer is left in any table", async () => {
   const api = await openApi();

@@ -131,3 +131,12 @@ export function fillLog(sql, count, data = "{}", age = "0 days") {
     [count, data, age],
   );
 }
+
+/** Every row of every table, the queue's too, as text. */
+export async function dump(api) {
+  const rows = await api.sql(
+    `SELECT query_to_xml(format('TABLE %I.%I', schemaname, tablename), true, false, '')::text AS text
+     FROM pg_tables WHERE schemaname IN ('public', 'tagsieve_queue') AND tablename !~ 'bitmaps|slices'`,
+  );
+  return rows.map((row) => row.text).join();
+}

@@ -354,8 +354,12 @@ export type DeletePayload = {
   __typename?: 'DeletePayload';
   /** The id that is gone. Null if refused. */
   deletedId?: Maybe<Scalars['ID']['output']>;
+  /** After a purge, the segments whose filters still quote the customer. They are left as they are, since an exclusion that went would widen them. */
+  quotingSegments: Array<Segment>;
   /** Why nothing changed. Empty on success. */
   userErrors: Array<UserError>;
+  /** What is left for the caller to do. */
+  warnings: Array<Scalars['String']['output']>;
 };
 
 /** Which way an order runs. */
@@ -476,7 +480,7 @@ export type Mutation = {
   deleteWebhook: DeletePayload;
   /** Makes several tags one. A customer who had more than one keeps the earliest `taggedAt`. */
   mergeTags: TagPayload;
-  /** Erases a trashed customer for good, from the change log too. */
+  /** Erases a trashed customer for good, from the change log and waiting jobs too. */
   purgeCustomer: DeletePayload;
   /** `tagCustomers` as a background job. The selection is evaluated when the job runs, and until then the job follows renamed and merged tags. */
   queueTagging: JobPayload;

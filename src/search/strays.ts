@@ -1,0 +1,114 @@
+import { type Queryable, queryOne, raw, type Sql, sql } from "../db/sql.ts";
+import { plannedEachTime } from "../db/statement-names.ts";
+import { isAmong } from "../filter/tests.ts";
+import { field } from "../filter/tree.ts";
+import { limits } from "../limits.ts";
+import { type Criteria, type Request, readRequest, resolve } from "./criteria.ts";
+import { matchingIds } from "./matches.ts";
+import { valueOfField } from "./probes/fields.ts";
+import { type ConditionQuote, type KeyList, keyOf, type ListField, type Quote } from "./quotes.ts";
+import { rowMeets } from "./row-tests.ts";
+
+const sameEmail = "email_key(c.email) = email_key(value)";
+const sameText = (column: string, sortKey: string) =>
+  `${sortKey} = sort_key(value) AND fold_case(${column}) = fold_case(value)`;
+
+/** Whether the row `c` has a listed `value`. An index answers each. */
+const listTests: Record<ListField | KeyList, string> = {
+  email: sameEmail,
+  firstName: sameText("c.first_name", "c.first_name_sort"),
+  lastName: sameText("c.last_name", "c.last_name_sort"),
+  company: sameText("c.company", "sort_key(c.company)"),
+  emails: sameEmail,
+  externalIds: "index_key(c.external_id) = index_key(value) AND c.external_id IS NOT NULL",
+};
+
+/** The keys of the quotes that fit no customer, trashed or not. */
+export async function findStrays(db: Queryable, quotes: Quote[]): Promise<Set<string>> {
+  const groups = new Map<string, Quote[]>();
+  for (const quote of new Map(quotes.map((quote) => [keyOf(quote), quote])).values()) {
+    const group = groups.get(groupOf(quote)) ?? [];
+    groups.set(groupOf(quote), group);
+    group.push(quote);
+  }
+  const strays: Quote[][] = [];
+  for (const group of groups.values()) {
+    for (let start = 0; start < group.length; start += limits.whereValues) {
+      strays.push(await straysOfGroup(db, group.slice(start, start + limits.whereValues)));
+    }
+  }
+  return new Set(strays.flat().map(keyOf));
+}
+
+/** Whole values of one field are looked for together, and anything else alone. */
+function groupOf(quote: Quote): string {
+  if (isWholeValue(quote)) return `${quote.test.type} values of ${quote.name}`;
+  return quote.field in listTests ? quote.field : keyOf(quote);
+}
+
+function isWholeValue(quote: Quote): quote is ConditionQuote & { test: { op: "=" } } {
+  return quote.field === "condition" && quote.test.op === "=" && quote.test.type !== "date";
+}
+
+async function straysOfGroup(db: Queryable, group: Quote[]): Promise<Quote[]> {
+  const [first] = group as [Quote];
+  if (isWholeValue(first)) return unheldValues(db, group as ConditionQuote[]);
+  if (first.field in listTests) {
+    const rows = await db.$queryRaw<{ at: number }[]>`/* values that nobody has */
+      SELECT n::int - 1 AS at FROM unnest(${group.map(({ text }) => text.trim())}::text[]) WITH ORDINALITY given(value, n)
+      WHERE NOT EXISTS (SELECT FROM customers c WHERE ${raw(listTests[first.field as ListField])} OFFSET 0)`;
+    return rows.flatMap(({ at }) => group[at] ?? []);
+  }
+  const criteria = await amongAll(db, asRequest(first));
+  const found = await db.$queryRaw<unknown[]>`/* anyone who fits */ ${someWhoMeet(criteria, 1)}`;
+  return found.length === 0 ? group : [];
+}
+
+function asRequest(quote: Quote): Partial<Request> {
+  if (quote.field === "condition") return { filter: field(quote.name, quote.test) };
+  if (quote.field === "search") return { search: quote.text };
+  return { where: { attributes: JSON.parse(quote.text) } };
+}
+
+/** Reads a few who have any of the values, strikes off theirs, and asks again about the rest. */
+async function unheldValues(db: Queryable, quotes: ConditionQuote[]): Promise<Quote[]> {
+  const [{ name, test }] = quotes as [ConditionQuote];
+  const type = test.type === "number" ? "number" : "text";
+  const isHeld =
+    type === "number"
+      ? sql`wanted::numeric IN (SELECT read_number(value) FROM found)`
+      : sql`name_key(wanted) COLLATE "C" IN (SELECT value_key(item) FROM found, jsonb_array_elements(
+          CASE WHEN jsonb_typeof(value) = 'array' THEN value ELSE jsonb_build_array(value) END) item)`;
+
+  let left = quotes;
+  for (let most = left.length; left.length > 0; most *= 4) {
+    const values = left.flatMap((quote) => quote.test.values);
+    const criteria = await amongAll(db, { filter: field(name, isAmong(type, values)) });
+    const { read, unheld } = await queryOne<{ read: number; unheld: number[] }>(
+      db,
+      sql`/* values that these lack */ ${raw(plannedEachTime)}
+        WITH found AS MATERIALIZED (
+          SELECT ${valueOfField(name)} AS value FROM customers c
+          WHERE id = ANY (ARRAY(${someWhoMeet(criteria, most)})))
+        SELECT (SELECT count(*)::int FROM found) AS read, ARRAY(
+          SELECT n::int - 1 FROM unnest(${values}::text[]) WITH ORDINALITY given(wanted, n)
+          WHERE (${isHeld}) IS NOT TRUE) AS unheld`,
+    );
+    left = unheld.flatMap((at) => left[at] ?? []);
+    if (read < most) break;
+  }
+  return left;
+}
+
+function amongAll(db: Queryable, request: Partial<Request>): Promise<Criteria> {
+  return resolve(db, { ...readRequest({ trash: "INCLUDE" }), ...request });
+}
+
+/** A SELECT of ids. Where no bitmap answers, the rows are read only until there are enough. */
+function someWhoMeet(criteria: Criteria, most: number): Sql {
+  const { plan } = criteria;
+  if (!plan || (plan.kind === "probe" && plan.bits)) {
+    return sql`${matchingIds(criteria)} LIMIT ${most}`;
+  }
+  return sql`${raw(plannedEachTime)} SELECT c.id FROM customers c WHERE ${rowMeets(plan)} LIMIT ${most}`;
+}

@@ -1,0 +1,29 @@
+import { type Queryable, queryOne, sql } from "../db/sql.ts";
+import { encodeId } from "../ids.ts";
+import { filterWithout, keyOf, quotesInFilter } from "../search/quotes.ts";
+import { findStrays } from "../search/strays.ts";
+import { type Segment, segmentRecord } from "./find.ts";
+
+/**
+ * The `data` of an event about a filter that was saved earlier. If a purge has named the segment,
+ * what fits nobody is left out: or deleting the segment would put the person back in the log.
+ */
+export async function segmentEventData(tx: Queryable, segment: Segment) {
+  const quotes = quotesInFilter(segment.filter);
+  if (quotes.length > 0 && (await isNamedByPurge(tx, segment))) {
+    const strays = await findStrays(tx, quotes);
+    const left = filterWithout(segment.filter, (quote) => strays.has(keyOf(quote)));
+    if (left) return { segment: segmentRecord({ ...segment, filter: left.filter }), erased: true };
+  }
+  return { segment: segmentRecord(segment) };
+}
+
+async function isNamedByPurge(tx: Queryable, { id }: Segment): Promise<boolean> {
+  const part = JSON.stringify({ segments: [{ id: encodeId("Segment", id) }] });
+  const naming = sql`type = 'customer.purged' AND data @> ${part}::jsonb`;
+  // Each half has an index.
+  const statement = sql`/* segment named by a purge */
+    SELECT EXISTS (SELECT FROM events WHERE position IS NULL AND ${naming})
+      OR EXISTS (SELECT FROM events WHERE position IS NOT NULL AND ${naming}) AS named`;
+  return (await queryOne<{ named: boolean }>(tx, statement)).named;
+}
