@@ -1,4 +1,4 @@
-import { strToU8, zipSync } from "fflate";
+import { gzipSync, strToU8, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { useTransfer } from "./support.ts";
 
@@ -141,6 +141,15 @@ test("finds text anywhere in a large table of strings, and reports the sheet's r
   expect(rejected).toMatchObject([{ line: 9 }]);
 });
 
+test("a workbook may be packed again, and still has its sheets", async () => {
+  const book = workbook({ A: row("email") + row("a@x.io"), B: row("email") + row("b@x.io") });
+  expect(await load(gzipSync(book))).toMatchObject([{ email: "a@x.io" }]);
+  expect(await load(zipSync({ "list.xlsx": book }), "sheet=B")).toMatchObject([
+    {},
+    { email: "b@x.io" },
+  ]);
+});
+
 test.each([
   ["cut short", workbook({ A: row("email") }).subarray(0, 300), "damaged"],
   ["with broken XML", workbook({ A: `${row("email")}<row>` }), "damaged"],
@@ -148,7 +157,7 @@ test.each([
   ["with an endless cell", workbook({ A: row("x".repeat(9_000_000)) }), "1 MB"],
   ["with no rows", workbook({ A: "" }), "no rows"],
   ["from LibreOffice", zip({ "content.xml": "<a/>" }), ".ods"],
-  ["that is only a ZIP", zip({ "list.csv": "email" }), "Unpack"],
+  ["from PowerPoint", zip({ "_rels/.rels": "<a/>" }), "no workbook"],
 ])("refuses a file %s", async (_, file, words) => {
   expect((await post(file)).detail).toContain(words);
 });

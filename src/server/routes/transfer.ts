@@ -31,7 +31,6 @@ async function handleImport({ db, actor, request, response, url }: Exchange): Pr
       "sheet",
       "infer",
       "decimal_mark",
-      "decimalMark",
     ],
   });
   const options = importOptions({
@@ -46,7 +45,7 @@ async function handleImport({ db, actor, request, response, url }: Exchange): Pr
     dateOrder: query.date_order,
     sheet: query.sheet,
     infer: isOn("infer", query.infer),
-    decimalMark: query.decimal_mark ?? query.decimalMark,
+    decimalMark: query.decimal_mark,
   });
   if (/^multipart\//i.test(request.headers["content-type"] ?? "")) {
     throw new HttpRefusal(415, "Send the file itself as the body, not a form that holds it.");

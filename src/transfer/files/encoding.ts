@@ -19,7 +19,11 @@ const marks = [
   ["feff", "utf-16be"],
 ] as const;
 
-const sampleWords = 2000;
+export const sampleWords = 2000;
+
+/** No code page uses a byte under 0x40 inside a character, so those divide words in all of them. */
+export const wordsBeyondAscii = (latin1: string) =>
+  (latin1.match(/[@-\xff]{1,200}/g) ?? []).filter((word) => /[\x80-\xff]/.test(word));
 
 export const undecodable = (encoding: string) =>
   `The row has bytes that are not ${encoding}, as the rest of the file is. Retype its accented letters, or name the encoding with --encoding.`;
@@ -51,9 +55,7 @@ export async function detectEncoding(input: Input, onRead?: OnRead): Promise<Enc
     if (isAscii(block)) continue;
     const valid = isUtf8(block);
     if (valid && utf8Words > sampleWords) continue;
-    // No code page uses a byte under 0x40 inside a character, so those divide words in all of them.
-    for (const word of block.toString("latin1").match(/[@-\xff]{1,200}/g) ?? []) {
-      if (!/[\x80-\xff]/.test(word)) continue;
+    for (const word of wordsBeyondAscii(block.toString("latin1"))) {
       if (valid || isUtf8(Buffer.from(word, "latin1"))) utf8Words++;
       else if (++otherWords && words.size < sampleWords) words.add(word);
     }
@@ -63,6 +65,11 @@ export async function detectEncoding(input: Input, onRead?: OnRead): Promise<Enc
   if (otherWords === 0 || utf8Words * 10 > otherWords || utf8Words > sampleWords) {
     return { name: "utf-8" };
   }
+  return guessEncoding(words);
+}
+
+/** From words that are not UTF-8, with a character for each byte. */
+export function guessEncoding(words: Set<string>): Required<Encoding> {
   const { name, example } = guessCodePage([...words].map((word) => Buffer.from(word, "latin1")));
   return {
     name,

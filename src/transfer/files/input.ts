@@ -27,6 +27,12 @@ export function checkUploadSize(bytes: number): void {
   }
 }
 
+export function checkUnpackedSize(bytes: number): void {
+  if (bytes > limits.uploadBytes) {
+    throw new Refusal("LIMIT_EXCEEDED", "A file may unpack to 2 GB at most. Split it.");
+  }
+}
+
 /** Copies a stream to a scratch file. The caller closes it. */
 export async function spool(stream: AsyncIterable<Buffer>): Promise<Input> {
   const file = await scratchFile();

@@ -7,6 +7,8 @@ export interface Row {
   cells: unknown[];
   /** Why the row could not be read. */
   fault?: string;
+  /** It had fewer cells than its header, and was filled up. */
+  short?: boolean;
   /** The cells that a workbook stores as numbers, and whose text has a decimal point. */
   fractions?: number[];
 }

@@ -1,11 +1,10 @@
-import { Readable } from "node:stream";
 import iconv from "iconv-lite";
 import { SaxesParser } from "saxes";
-import yauzl from "yauzl";
 import { Refusal } from "../../errors.ts";
 import { limits } from "../../limits.ts";
 import { markedEncoding } from "./encoding.ts";
-import { type Input, type OnRead, readAt } from "./input.ts";
+import type { OnRead } from "./input.ts";
+import type { ZipEntry } from "./zip.ts";
 
 /** Names come without their prefixes, which differ from one program to the next. */
 export interface XmlHandlers {
@@ -21,70 +20,45 @@ export interface Archive {
   read(path: string, handlers: XmlHandlers): Promise<void>;
 }
 
-const mostEntries = 20_000;
 const longestText = 8 * limits.importRowBytes;
 
 export const damaged = (why: string) =>
   new Refusal("INVALID", `The workbook is damaged or incomplete (${why}). Save it again.`);
 
-/** yauzl's own readers close the file, which is the caller's. */
-class InputReader extends yauzl.RandomAccessReader {
-  readonly #input: Input;
+/** Archives that are another program's documents, by a part that each has. */
+export const otherDocuments = [
+  ["content.xml", "an OpenDocument file (.ods). Save it as .xlsx or CSV."],
+  ["xl/workbook.bin", "a binary workbook (.xlsb). Save it as .xlsx or CSV."],
+  ["index/document.iwa", "a Numbers document. Export it as .xlsx or CSV."],
+  ["word/document.xml", "a Word document. Copy its table to a spreadsheet."],
+] as const;
 
-  constructor(input: Input) {
-    super();
-    this.#input = input;
-  }
+const documentParts = ["_rels/.rels", "xl/workbook.xml", ...otherDocuments.map(([path]) => path)];
 
-  override _readStreamForRange(start: number, end: number): Readable {
-    const input = this.#input;
-    async function* chunks() {
-      for (let at = start; at < Math.min(end, input.size); ) {
-        const chunk = await readAt(input, at, Math.min(65_536, end - at));
-        at += chunk.length;
-        yield chunk;
-      }
-    }
-    return Readable.from(chunks(), { objectMode: false });
-  }
-}
+/** Whether an archive is one document, and no folder of files. */
+export const isDocument = (entries: ZipEntry[]) =>
+  entries.some(({ path }) => documentParts.includes(path.toLowerCase()));
 
-export async function openArchive(input: Input): Promise<Archive> {
-  const entries = new Map<string, yauzl.Entry>();
-  const zip = await asDamage(async () => {
-    const reader = new InputReader(input);
-    const opened = await yauzl.fromRandomAccessReaderPromise(reader, input.size, {
-      autoClose: false,
-    });
-    if (opened.entryCount > mostEntries) throw new Error("it has too many parts");
-    for await (const entry of opened.eachEntry()) entries.set(entry.fileName.toLowerCase(), entry);
-    return opened;
-  });
+export function openArchive(parts: ZipEntry[]): Archive {
+  const entries = new Map(parts.map((entry) => [entry.path.toLowerCase(), entry]));
 
   async function* stream(path: string, handlers: XmlHandlers, onRead?: OnRead) {
     const entry = entries.get(path.toLowerCase());
     if (!entry) return;
-    if (entry.uncompressedSize > limits.uploadBytes) {
+    if (entry.size > limits.uploadBytes) {
       throw new Refusal("LIMIT_EXCEEDED", "A sheet may unpack to 2 GB at most. Save it as CSV.");
     }
     const parser = xmlParser(handlers);
-    const source = await asDamage(() => zip.openReadStreamPromise(entry));
-    const chunks: AsyncIterator<Buffer> = source[Symbol.asyncIterator]();
     let decoder: ReturnType<typeof iconv.getDecoder> | undefined;
-    try {
-      for (let done = 0; ; ) {
-        const next = await asDamage(() => chunks.next());
-        if (next.done) break;
-        decoder ??= iconv.getDecoder((markedEncoding(next.value) ?? "utf-8") as iconv.Encoding);
-        parser.write(decoder.write(next.value));
-        done += next.value.length;
-        onRead?.(done / entry.uncompressedSize);
-        yield;
-      }
-      parser.close();
-    } finally {
-      source.destroy();
+    let done = 0;
+    for await (const chunk of entry.chunks()) {
+      decoder ??= iconv.getDecoder((markedEncoding(chunk) ?? "utf-8") as iconv.Encoding);
+      parser.write(decoder.write(chunk));
+      done += chunk.length;
+      onRead?.(done / entry.size);
+      yield;
     }
+    parser.close();
   }
 
   return {
@@ -94,14 +68,6 @@ export async function openArchive(input: Input): Promise<Archive> {
       for await (const _ of stream(path, handlers));
     },
   };
-}
-
-async function asDamage<T>(work: () => Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    throw error instanceof Refusal ? error : damaged((error as Error).message);
-  }
 }
 
 function xmlParser({ open, text, close }: XmlHandlers) {

@@ -3,13 +3,15 @@ import { Refusal } from "../../errors.ts";
 import { limits } from "../../limits.ts";
 import { quote } from "../../text.ts";
 import type { ImportOptions } from "../options.ts";
+import { isNamed } from "./choice.ts";
 import { findHeader, type Header, mostColumns, underHeader } from "./header-row.ts";
-import type { Input, OnRead } from "./input.ts";
+import type { OnRead } from "./input.ts";
 import { rowTooLong } from "./lines.ts";
 import { type Table, type TextRow, takeSample } from "./table.ts";
-import { type Archive, damaged, openArchive } from "./xlsx-archive.ts";
+import { type Archive, damaged, openArchive, otherDocuments } from "./xlsx-archive.ts";
 import { loadNumberStyles } from "./xlsx-numbers.ts";
 import { loadSharedStrings, textCollector } from "./xlsx-strings.ts";
+import type { ZipEntry } from "./zip.ts";
 
 interface Sheet {
   name: string;
@@ -23,11 +25,11 @@ type CellReader = (type: string, style: number, stored: string) => string;
 const mostSheets = 1000;
 
 export async function openWorkbook(
-  input: Input,
+  entries: ZipEntry[],
   options: ImportOptions,
   onRead: OnRead,
 ): Promise<Table> {
-  const archive = await openArchive(input);
+  const archive = openArchive(entries);
   const book = await readWorkbook(archive);
   const spellNumber = await loadNumberStyles(archive, book.stylesPath, book);
   const strings = await loadSharedStrings(archive, book.stringsPath, onRead);
@@ -74,9 +76,7 @@ export async function openWorkbook(
 
 function candidates(sheets: Sheet[], wanted: string | undefined): Sheet[] {
   if (wanted === undefined) return sheets.filter((sheet) => !sheet.hidden);
-  const sheet = sheets.find(
-    ({ name }) => name.trim().toLowerCase() === wanted.trim().toLowerCase(),
-  );
+  const sheet = sheets.find(({ name }) => isNamed(name, wanted));
   if (sheet) return [sheet];
   const names = sheets.map(({ name }) => quote(name)).join(", ");
   throw new Refusal("INVALID", `The workbook has no sheet ${quote(wanted)}. It has: ${names}.`);
@@ -105,14 +105,8 @@ async function readWorkbook(archive: Archive) {
 }
 
 function notAWorkbook(archive: Archive): Refusal {
-  const kinds = [
-    ["content.xml", "an OpenDocument file (.ods). Save it as .xlsx or CSV."],
-    ["xl/workbook.bin", "a binary workbook (.xlsb). Save it as .xlsx or CSV."],
-    ["Index/Document.iwa", "a Numbers document. Export it as .xlsx or CSV."],
-    ["word/document.xml", "a Word document. Copy its table to a spreadsheet."],
-  ] as const;
-  const kind = kinds.find(([path]) => archive.has(path))?.[1];
-  return new Refusal("INVALID", `The file is ${kind ?? "a ZIP archive. Unpack it first."}`);
+  const kind = otherDocuments.find(([path]) => archive.has(path))?.[1];
+  return new Refusal("INVALID", `The file is ${kind ?? "an Office document, but no workbook."}`);
 }
 
 /** The paths of the parts that one part refers to. A path is empty where there is no such part. */

@@ -45,14 +45,14 @@ export function rowDoubts({ columns, exported }: Layout, { format, numbered }: T
     return !label;
   }
 
-  function note({ line, cells }: Row, { email }: CustomerRecord): void {
+  function note({ line, cells, short: filledUp }: Row, { email }: CustomerRecord): void {
     if (email && (!soundAddress.test(email) || typo.test(email))) {
       addresses.add(`${quote(email)} on line ${line}`);
     }
     if (format !== "csv" || numbered) return;
-    if (cells.length < columns.length) {
+    if (filledUp || cells.length < columns.length) {
       short.add(`${line}`);
-      remember(shortEndings, cells.at(-1));
+      if (!filledUp) remember(shortEndings, cells.at(-1));
     } else {
       whole++;
       remember(lastCells, cells[columns.length - 1]);

@@ -1,0 +1,66 @@
+import { isObject, looksLikeEmail } from "../rows/cells.ts";
+import { identifies, recognise } from "../rows/headers.ts";
+
+type Values = Record<string, unknown>;
+
+/** Where GraphQL, JSON:API (Klaviyo), HubSpot and Airtable put a record's fields. */
+const envelopes = ["node", "attributes", "properties", "fields"];
+
+const rememberedKeys = 1000;
+
+/** A function from an item of an API's reply to the flat row that a file would have. */
+export function itemFlattener(): (item: Values) => Values {
+  const fields = new Map<string, string | undefined>();
+  function fieldOf(key: string): string | undefined {
+    if (fields.size > rememberedKeys) fields.clear();
+    if (!fields.has(key)) fields.set(key, recognise(key)?.field);
+    return fields.get(key);
+  }
+  const namesSomeone = (values: Values) =>
+    Object.keys(values).some((key) => identifies(fieldOf(key)));
+
+  function isEnvelope(key: string, inner: Values, item: Values): boolean {
+    // Mailchimp's and Brevo's are beside the address, and have the names: FNAME, LASTNAME.
+    const shouts = () => Object.keys(inner).every((name) => name === name.toUpperCase());
+    if (key === "merge_fields" || (key === "attributes" && namesSomeone(inner) && shouts()))
+      return true;
+    return envelopes.includes(key) && !namesSomeone(item);
+  }
+
+  return (item) => {
+    const flat: Values = Object.create(null);
+    for (const [key, value] of Object.entries(item)) {
+      if (!isObject(value) || !isEnvelope(key, value, item)) flat[key] = value;
+      else {
+        for (const [name, inner] of Object.entries(value)) {
+          flat[name !== key && Object.hasOwn(item, name) ? `${key}.${name}` : name] = inner;
+        }
+      }
+    }
+    for (const key in flat) {
+      if (typeof flat[key] === "object") flat[key] = asText(fieldOf(key), flat[key]);
+    }
+    return flat;
+  };
+}
+
+/** Pipedrive lists addresses and phones as `{value, primary}`, and a company may be `{id, name}`. */
+function asText(field: string | undefined, value: unknown): unknown {
+  if (field === "company" && isObject(value)) return value.name ?? value;
+  if ((field !== "email" && field !== "phone") || !Array.isArray(value)) return value;
+  const isMain = (each: unknown) => Number(isObject(each) && each.primary === true);
+  const texts = value
+    .toSorted((a, b) => isMain(b) - isMain(a))
+    .map((each) =>
+      isObject(each) ? (each.value ?? each.email ?? each.address ?? each.number) : each,
+    );
+  // As Google writes several in a cell: the first counts, and all are kept.
+  return texts.every((text) => typeof text === "string")
+    ? texts.filter(Boolean).join(" ::: ")
+    : value;
+}
+
+export const hasAddress = (values: Values) =>
+  Object.values(values).some(
+    (value) => typeof value === "string" && looksLikeEmail(value.split(" ::: ")[0]),
+  );

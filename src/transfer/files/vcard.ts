@@ -1,0 +1,80 @@
+import { isUtf8 } from "node:buffer";
+import iconv from "iconv-lite";
+import { Refusal } from "../../errors.ts";
+import {
+  guessEncoding,
+  sampleWords,
+  undecodable,
+  utf8Chunks,
+  wordsBeyondAscii,
+} from "./encoding.ts";
+import type { Input, OnRead } from "./input.ts";
+import { firstFault, type KeyedRow, underKeys } from "./keyed-rows.ts";
+import { lineBlocks } from "./lines.ts";
+import type { Table } from "./table.ts";
+import { type Card, isQuotedPrintable, type Property, readCards } from "./vcard-lines.ts";
+import { cardValues, isGroup } from "./vcard-values.ts";
+
+/** vCard 2.1, 3.0 and 4.0, a row for each card. `stated` is an encoding that is no guess. */
+export async function openVcards(
+  input: Input,
+  stated: string | undefined,
+  onRead: OnRead,
+): Promise<Table> {
+  /** For a value that is not UTF-8 and names no encoding. */
+  let codePage = stated?.startsWith("utf") ? undefined : stated;
+  const strangeWords = new Set<string>();
+  let hasGroups = false;
+
+  function decode({ parameters, value }: Property): string | undefined {
+    const bytes = isQuotedPrintable(parameters) ? unquoted(value) : value;
+    if (!/[\x80-\xff]/.test(bytes)) return bytes;
+    const buffer = Buffer.from(bytes, "latin1");
+    // Whatever the card says: an editor may have saved it again since.
+    if (isUtf8(buffer)) return buffer.toString();
+    const named = /charset="?([\w-]+)/.exec(parameters)?.[1] ?? "";
+    const encoding =
+      iconv.encodingExists(named) && !/^(utf|base64|hex)/.test(named) ? named : codePage;
+    if (encoding) return iconv.decode(buffer, encoding);
+    if (strangeWords.size < sampleWords)
+      for (const word of wordsBeyondAscii(bytes)) strangeWords.add(word);
+    return undefined;
+  }
+
+  function readCard({ line, properties, fault }: Card): KeyedRow[] {
+    if (fault) return [{ line, fault }];
+    if (isGroup(properties)) {
+      hasGroups = true;
+      return [];
+    }
+    const texts = properties.map(decode);
+    if (texts.includes(undefined)) return [{ line, fault: undecodable(stated ?? "utf-8") }];
+    const decoded = properties.map((property, at) => ({
+      ...property,
+      value: texts[at]?.replaceAll("\r\n", "\n") ?? "",
+    }));
+    return [{ line, values: cardValues(decoded) }];
+  }
+
+  async function* keyedRows(onRead?: OnRead) {
+    for await (const cards of readCards(lineBlocks(utf8Chunks(input, stated ?? "utf-8", onRead)))) {
+      yield cards.flatMap(readCard);
+    }
+  }
+
+  let table = await underKeys(keyedRows, onRead);
+  const warnings = [];
+  if (strangeWords.size > 0 && !stated) {
+    const guess = guessEncoding(strangeWords);
+    codePage = guess.name;
+    warnings.push(guess.warning);
+    table = await underKeys(keyedRows, onRead);
+  }
+  const fault = firstFault(table);
+  if (fault) throw new Refusal("INVALID", fault);
+  if (hasGroups) warnings.push("The cards of groups were skipped, and gave their members no tags.");
+  return { format: "vcard", encoding: codePage ?? stated ?? "utf-8", warnings, ...table };
+}
+
+const unquoted = (value: string) =>
+  value.replace(/=([\da-f]{2})/gi, (_, code) => String.fromCharCode(Number.parseInt(code, 16)));
