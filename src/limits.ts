@@ -20,6 +20,9 @@ export const limits = {
   textLength: 1_000,
   attributesBytes: 64 * 1024,
   declaredAttributes: 100,
+  watchedSegments: 200,
+  /** In one `segment.entered` or `segment.left` event. More make more events. */
+  eventCustomerIds: 1_000,
   /** Nesting inside a JSON value. */
   jsonDepth: 32,
   bodyBytes: 1024 * 1024,

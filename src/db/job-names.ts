@@ -27,3 +27,13 @@ export async function refuseIfJobNames(
 export async function pointJobsAt(tx: Queryable, former: string[], present: string): Promise<void> {
   await tx.$executeRaw`SELECT point_jobs_at_tag(${former}::text[], ${present}::text)`;
 }
+
+export async function pointJobsAtSegment(
+  tx: Queryable,
+  former: string,
+  present: string,
+): Promise<void> {
+  await lockJobInputs(tx);
+  await tx.$executeRaw`/* point jobs at a segment */
+    UPDATE job_names SET name = ${present} WHERE kind = 'segment' AND name_key(name) = name_key(${former}::text)`;
+}

@@ -1,4 +1,4 @@
-import { type Queryable, sql } from "../db/sql.ts";
+import { type Queryable, type Sql, sql } from "../db/sql.ts";
 import { parseExpression } from "../filter/text/parse.ts";
 import { printExpression } from "../filter/text/print.ts";
 import { limits } from "../limits.ts";
@@ -43,12 +43,21 @@ export async function eraseFromLog(tx: Queryable, subject: Subject): Promise<voi
     }
   }
 
+  const listing = await findEvents(
+    tx,
+    sql`type IN ('segment.entered', 'segment.left') AND data -> 'customerIds' ? ${subject.id}::text`,
+  );
+
   // Only now, since readers of the log wait from here to the commit.
   await tx.$executeRaw`SELECT lock_event_log()`;
   await tx.$executeRaw`/* erase quotes */
     UPDATE events SET data = data || jsonb_build_object(r.key, r.part, 'erased', true)
     FROM jsonb_to_recordset(${JSON.stringify(revised)}::jsonb) r(id bigint, key text, part jsonb)
     WHERE events.id = r.id`;
+  await tx.$executeRaw`/* erase from segments' events */
+    UPDATE events SET data = data || jsonb_build_object(
+      'customerIds', (data -> 'customerIds') - ${subject.id}::text, 'erased', true)
+    WHERE id = ANY (${listing}::bigint[])`;
   const data = JSON.stringify({ customer: { id: subject.id }, erased: true });
   await tx.$executeRaw`/* erase a customer's events */
     UPDATE events SET data = ${data}::jsonb, customer_id = NULL WHERE customer_id = ${subject.rowId}`;
@@ -61,12 +70,9 @@ async function* quotingEvents(tx: Queryable, customerId: string) {
   const quoting = sql`type IN ('customers.tagged', 'segment.saved', 'segment.deleted')
     AND (data -> 'selection' ?| ${quotingKeys}::text[] OR data -> 'selection' -> 'ids' ? ${customerId}::text
       OR data -> ${key} ->> 'expression' ~ '= | in [(]|(contains|with|search) "')`;
-  // Each half has an index.
-  const found = await tx.$queryRaw<{ id: number }[]>`/* events that quote */
-    SELECT id::float8 FROM events WHERE position IS NULL AND ${quoting}
-    UNION ALL SELECT id::float8 FROM events WHERE position IS NOT NULL AND ${quoting}`;
+  const found = await findEvents(tx, quoting);
   for (let start = 0; start < found.length; start += readAtOnce) {
-    const ids = found.slice(start, start + readAtOnce).map(({ id }) => id);
+    const ids = found.slice(start, start + readAtOnce);
     const rows = await tx.$queryRaw<{ id: number; key: string; json: string }[]>`/* selections */
       SELECT id::float8, ${key} AS key, (data -> ${key})::text AS json FROM events
       WHERE id = ANY (${ids}::bigint[])`;
@@ -76,4 +82,12 @@ async function* quotingEvents(tx: Queryable, customerId: string) {
       return { id, key, part, filter: parseExpression(part.expression ?? "", -limits.filterDepth) };
     });
   }
+}
+
+async function findEvents(tx: Queryable, which: Sql): Promise<number[]> {
+  // Each half has an index.
+  const found = await tx.$queryRaw<{ id: number }[]>`/* events to erase from */
+    SELECT id::float8 FROM events WHERE position IS NULL AND ${which}
+    UNION ALL SELECT id::float8 FROM events WHERE position IS NOT NULL AND ${which}`;
+  return found.map(({ id }) => id);
 }

@@ -6,6 +6,8 @@ import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
 import { encodeId } from "../ids.ts";
 import type { Segment } from "../segments/find.ts";
+import { lockWatches } from "../segments/watch/lock.ts";
+import { forgetMember } from "../segments/watch/members.ts";
 import { barFromSync } from "../sync/purged.ts";
 import { eraseFromJobs } from "./jobs.ts";
 import { eraseFromLog } from "./log.ts";
@@ -18,6 +20,8 @@ import { readSubject } from "./subject.ts";
  */
 export function purgeCustomer({ db, actor }: Writer, id: string): Promise<Segment[]> {
   return db.writeBulk(async (tx) => {
+    // A look that is under way could yet write an event that names them.
+    await lockWatches(tx);
     const customer = await lockCustomer(tx, { id });
     if (customer.trashedAt === null) {
       throw new Refusal("INVALID", "Only a trashed customer can be purged. Trash it first.", [
@@ -30,6 +34,7 @@ export function purgeCustomer({ db, actor }: Writer, id: string): Promise<Segmen
     const subject = await readSubject(tx, customer.id, customerRecord(customer));
     const quoting = await segmentsQuoting(tx, subject);
     await eraseFromJobs(tx, subject);
+    await forgetMember(tx, customer.id);
     await eraseFromLog(tx, subject);
     const segments = quoting.map(({ id, name }) => ({ id: encodeId("Segment", id), name }));
     const data = { customer: { id }, ...(segments.length > 0 && { segments }) };

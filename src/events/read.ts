@@ -1,6 +1,6 @@
 import { type Edge, type Stretch, servedSize, toStretch } from "../cursors.ts";
 import type { Database } from "../db/database.ts";
-import { queryOne, type Sql, sql } from "../db/sql.ts";
+import { type Queryable, queryOne, type Sql, sql } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
 import type { Optional } from "../optional.ts";
 import { eventCursor, type Place, placeOf, readEventCursor } from "./cursor.ts";
@@ -23,10 +23,22 @@ export const eventColumns = sql`e.id, e.position::float8, e.type, e.occurred_at 
 const numberedAtOnce = 5_000;
 
 /** Gives a position to every event committed so far, and returns the end of the log. */
-export async function settleLog(db: Database): Promise<number> {
+export function settleLog(db: Database): Promise<number> {
+  return numberEvents(db.primary);
+}
+
+/** The cursor after every event so far, with those of `tx`. Other readers may wait until it ends. */
+export async function cursorAtEnd(tx: Queryable): Promise<string> {
+  const position = await numberEvents(tx);
+  const [last] = await tx.$queryRaw<{ at: Date }[]>`/* time of an event */
+    SELECT occurred_at AS at FROM events WHERE position = ${position}::bigint`;
+  return eventCursor(placeOf({ position, occurredAt: last?.at ?? null }));
+}
+
+async function numberEvents(db: Queryable): Promise<number> {
   for (;;) {
     const { numbered, head } = await queryOne<{ numbered: number; head: number }>(
-      db.primary,
+      db,
       sql`/* number events */ SELECT * FROM number_events(${numberedAtOnce}::int)`,
     );
     if (numbered < numberedAtOnce) return head;

@@ -14,6 +14,8 @@ export const eventTypes = [
   "attribute.declared",
   "segment.saved",
   "segment.deleted",
+  "segment.entered",
+  "segment.left",
 ] as const;
 
 export interface NewEvent {

@@ -1,7 +1,10 @@
+import { decodeCursor, encodeCursor, type Stretch, servedSize, toStretch } from "../cursors.ts";
 import type { Writer } from "../db/database.ts";
 import { type Queryable, type Sql, sql } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
 import { decodeId } from "../ids.ts";
+import { lazy } from "../lazy.ts";
+import type { Optional } from "../optional.ts";
 import { quote } from "../text.ts";
 
 export type JobStatus = "WAITING" | "RUNNING" | "DONE" | "FAILED" | "CANCELLED";
@@ -20,6 +23,26 @@ export async function findJob(db: Queryable, id: string): Promise<Job | null> {
   const [job] = await db.$queryRaw<Job[]>`/* job */
     SELECT ${jobColumns} FROM jobs WHERE id = ${decodeId("Job", id) ?? null}::int`;
   return job ?? null;
+}
+
+/** Newest first. Refuses bad input at once; reads nothing until asked. */
+export function listJobs(
+  db: Queryable,
+  input: Optional<{ status: JobStatus; first: number; after: string }>,
+): () => Promise<Stretch<Job>> {
+  const size = servedSize(input.first, "`first`");
+  const after = input.after == null ? null : decodeCursor("jobs", input.after);
+  return lazy(async () => {
+    const rows = await db.$queryRaw<Job[]>`/* jobs */
+      SELECT ${jobColumns} FROM jobs
+      WHERE ${after ? sql`id < ${after.id}` : sql`true`} AND ${input.status ? sql`status = ${input.status}` : sql`true`}
+      ORDER BY id DESC LIMIT ${size + 1}`;
+    return toStretch(rows, {
+      size,
+      after,
+      cursorOf: ({ id }) => encodeCursor("jobs", { key: "", id }),
+    });
+  });
 }
 
 /** A running tagging can be cancelled too, since its change commits only together with DONE. */

@@ -1,9 +1,10 @@
 import { encodeId } from "../ids.ts";
-import { cancelJob, findJob, type Job, type JobStatus } from "../jobs/job.ts";
+import { cancelJob, findJob, type Job, type JobStatus, listJobs } from "../jobs/job.ts";
 import { queueTagging } from "../jobs/queue-tagging.ts";
 import { emptyListWarnings } from "../search/warnings.ts";
 import { builder, described } from "./builder.ts";
 import { TagCustomersInput } from "./bulk-tagging.ts";
+import { connectionOf, connectionTypes, forwardArgs } from "./connections.ts";
 import { idDescription, NodeType } from "./node.ts";
 import { attempt, payloadType } from "./payloads.ts";
 
@@ -61,6 +62,20 @@ builder.queryField("job", (t) =>
     description: "One job. Those that have ended are kept as long as events are.",
     args: idArgs(),
     resolve: (_, { id }, { db }) => findJob(db.primary, id),
+  }),
+);
+
+const { connection } = connectionTypes(JobType, "A page of jobs.");
+
+builder.queryField("jobs", (t) =>
+  t.field({
+    type: connection,
+    description: "The jobs that are kept, the last queued first.",
+    args: {
+      status: t.arg({ type: JobStatusType, description: "Only those that have come this far." }),
+      ...forwardArgs,
+    },
+    resolve: (_, args, { db }) => connectionOf(listJobs(db.primary, args)),
   }),
 );
 

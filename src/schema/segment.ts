@@ -3,7 +3,9 @@ import { encodeId } from "../ids.ts";
 import { searchCustomers } from "../search/search.ts";
 import { deleteSegment } from "../segments/delete.ts";
 import { findSegment, listSegments, type Segment } from "../segments/find.ts";
+import { renameSegment } from "../segments/rename.ts";
 import { saveSegment } from "../segments/save.ts";
+import { endWatch, startWatch } from "../segments/watch/watch.ts";
 import { builder } from "./builder.ts";
 import { connectionOf, connectionTypes, forwardArgs } from "./connections.ts";
 import { TagFilter } from "./criteria.ts";
@@ -21,6 +23,9 @@ export const SegmentType = builder.objectRef<Segment>("Segment").implement({
         "The filter as text, which `TagFilter.expression` reads back to the same result.",
       resolve: (segment) => printExpression(segment.filter),
     }),
+    watched: t.exposeBoolean("watched", {
+      description: "Whether `segment.entered` and `segment.left` events are written for it.",
+    }),
     customerCount: t.int({
       description: "How many customers are in it now, without trashed ones.",
       async resolve({ name }, _, context) {
@@ -33,13 +38,25 @@ export const SegmentType = builder.objectRef<Segment>("Segment").implement({
 
 const { connection } = connectionTypes(SegmentType, "A page of segments.");
 
-const SegmentPayload = payloadType<Segment>("SegmentPayload", "The result of saving a segment.");
+const SegmentPayload = payloadType<Segment & { eventCursor?: string }>(
+  "SegmentPayload",
+  "The result of saving, renaming or watching a segment.",
+);
 
 builder.objectField(SegmentPayload, "segment", (t) =>
   t.expose("value", {
     type: SegmentType,
     nullable: true,
     description: "The segment. Null if refused.",
+  }),
+);
+
+builder.objectField(SegmentPayload, "eventCursor", (t) =>
+  t.string({
+    nullable: true,
+    description:
+      "From `watchSegment`, unless it ends the watch: the `events` after this cursor start from the membership at that call.",
+    resolve: ({ value }) => value?.eventCursor,
   }),
 );
 
@@ -76,6 +93,31 @@ builder.mutationFields((t) => ({
     },
     resolve: (_, { name, filter }, context) =>
       attempt(context, () => saveSegment(context, name, filter)),
+  }),
+  renameSegment: t.field({
+    type: SegmentPayload,
+    description:
+      "Its watch, and the segments and waiting jobs that name it, follow. Refused with TAKEN if another segment has the name.",
+    args: {
+      ...nameArgs(),
+      to: t.arg.string({ required: true, description: "The new name, or a new spelling." }),
+    },
+    resolve: (_, { name, to }, context) => attempt(context, () => renameSegment(context, name, to)),
+  }),
+  watchSegment: t.field({
+    type: SegmentPayload,
+    description:
+      "Has workers write `segment.entered` and `segment.left` events, though none for those who are in it already. Up to 200 segments may be watched.",
+    args: {
+      ...nameArgs(),
+      watched: t.arg.boolean({
+        required: true,
+        defaultValue: true,
+        description: "False ends the watch.",
+      }),
+    },
+    resolve: (_, { name, watched }, context) =>
+      attempt(context, () => (watched ? startWatch : endWatch)(context, name)),
   }),
   deleteSegment: t.field({
     type: DeletePayload,

@@ -3,13 +3,12 @@ import { refuseIfJobNames } from "../db/job-names.ts";
 import { Refusal } from "../errors.ts";
 import { recordEvent } from "../events/record.ts";
 import { quote } from "../text.ts";
-import { findSegment, type Segment } from "./find.ts";
+import { existingSegment, type Segment } from "./find.ts";
 import { segmentEventData } from "./logged.ts";
 
 export function deleteSegment({ db, actor }: Writer, name: string): Promise<Segment> {
   return db.writeBulk(async (tx) => {
-    const segment = await findSegment(tx, { name });
-    if (!segment) throw new Refusal("NOT_FOUND", `There is no segment ${quote(name)}.`, ["name"]);
+    const segment = await existingSegment(tx, name);
     const user = await tx.segment.findFirst({
       where: { parts: { some: { partId: segment.id } } },
       select: { name: true },

@@ -1,10 +1,12 @@
 import { decodeCursor, encodeCursor, type Stretch, servedSize, toStretch } from "../cursors.ts";
 import { type Queryable, type Sql, sql } from "../db/sql.ts";
+import { Refusal } from "../errors.ts";
 import { printExpression } from "../filter/text/print.ts";
 import type { Filter } from "../filter/tree.ts";
 import { encodeId } from "../ids.ts";
 import type { Optional } from "../optional.ts";
 import { type SavedFilterRow, savedFilterColumns, withNames } from "../search/saved-filters.ts";
+import { quote } from "../text.ts";
 
 export interface Segment {
   id: number;
@@ -12,6 +14,7 @@ export interface Segment {
   key: string;
   /** With today's names. The segments that it names are not expanded. */
   filter: Filter;
+  watched: boolean;
 }
 
 export async function findSegment(
@@ -21,6 +24,12 @@ export async function findSegment(
   const condition = "id" in by ? sql`s.id = ${by.id}` : sql`s.key = name_key(${by.name}::text)`;
   const [segment] = await selectSegments(db, sql`WHERE ${condition}`);
   return segment ?? null;
+}
+
+export async function existingSegment(db: Queryable, name: string): Promise<Segment> {
+  const segment = await findSegment(db, { name });
+  if (!segment) throw new Refusal("NOT_FOUND", `There is no segment ${quote(name)}.`, ["name"]);
+  return segment;
 }
 
 /** By name. No member is counted. */
@@ -48,6 +57,14 @@ export function segmentRecord({ id, name, filter }: Segment) {
 
 async function selectSegments(db: Queryable, clauses: Sql): Promise<Segment[]> {
   const rows = await db.$queryRaw<(Omit<Segment, "filter"> & SavedFilterRow)[]>`/* segments */
-    SELECT s.id, s.name, s.key, ${savedFilterColumns} FROM segments s ${clauses}`;
-  return rows.map((row) => ({ id: row.id, name: row.name, key: row.key, filter: withNames(row) }));
+    SELECT s.id, s.name, s.key, ${savedFilterColumns},
+      EXISTS (SELECT FROM segment_watches WHERE segment_id = s.id) AS watched
+    FROM segments s ${clauses}`;
+  return rows.map(({ id, name, key, watched, ...saved }) => ({
+    id,
+    name,
+    key,
+    watched,
+    filter: withNames(saved),
+  }));
 }

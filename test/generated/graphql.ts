@@ -380,7 +380,7 @@ export type Event = {
   id: Scalars['ID']['output'];
   /** When it was made. */
   occurredAt: Scalars['DateTime']['output'];
-  /** One of: customer.created, customer.updated, customer.trashed, customer.restored, customer.purged, customers.tagged, customers.imported, tag.renamed, tag.merged, tag.deleted, attribute.declared, segment.saved, segment.deleted. */
+  /** One of: customer.created, customer.updated, customer.trashed, customer.restored, customer.purged, customers.tagged, customers.imported, tag.renamed, tag.merged, tag.deleted, attribute.declared, segment.saved, segment.deleted, segment.entered, segment.left. */
   type: Scalars['String']['output'];
 };
 
@@ -435,6 +435,26 @@ export type Job = Node & {
   status: JobStatus;
 };
 
+/** A page of jobs. */
+export type JobConnection = {
+  __typename?: 'JobConnection';
+  /** The page, with cursors. */
+  edges: Array<JobEdge>;
+  /** The page. */
+  nodes: Array<Job>;
+  /** Where the page lies in the list. */
+  pageInfo: PageInfo;
+};
+
+/** One Job and its place in the list. */
+export type JobEdge = {
+  __typename?: 'JobEdge';
+  /** Continues the list from this place. */
+  cursor: Scalars['String']['output'];
+  /** The Job. */
+  node: Job;
+};
+
 /** The result of queueing or cancelling a job. */
 export type JobPayload = {
   __typename?: 'JobPayload';
@@ -484,6 +504,8 @@ export type Mutation = {
   purgeCustomer: DeletePayload;
   /** `tagCustomers` as a background job. The selection is evaluated when the job runs, and until then the job follows renamed and merged tags. */
   queueTagging: JobPayload;
+  /** Its watch, and the segments and waiting jobs that name it, follow. Refused with TAKEN if another segment has the name. */
+  renameSegment: SegmentPayload;
   /** Renames or respells a tag. Refused with TAKEN if another tag has the name. */
   renameTag: TagPayload;
   /** Takes a customer out of the trash. */
@@ -502,6 +524,8 @@ export type Mutation = {
   updateCustomer: CustomerPayload;
   /** Creates or changes customers in one transaction. Inputs about one customer apply in order, as one change. A trashed match stays trashed. */
   upsertCustomers: UpsertCustomersPayload;
+  /** Has workers write `segment.entered` and `segment.left` events, though none for those who are in it already. Up to 200 segments may be watched. */
+  watchSegment: SegmentPayload;
 };
 
 
@@ -576,6 +600,13 @@ export type MutationQueueTaggingArgs = {
 
 
 /** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationRenameSegmentArgs = {
+  name: Scalars['String']['input'];
+  to: Scalars['String']['input'];
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
 export type MutationRenameTagArgs = {
   name: Scalars['String']['input'];
   to: Scalars['String']['input'];
@@ -628,6 +659,13 @@ export type MutationUpdateCustomerArgs = {
 /** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
 export type MutationUpsertCustomersArgs = {
   inputs: Array<UpsertCustomerInput>;
+};
+
+
+/** A mutation happens whole or not at all. With any `userErrors`, nothing changed. */
+export type MutationWatchSegmentArgs = {
+  name: Scalars['String']['input'];
+  watched?: Scalars['Boolean']['input'];
 };
 
 /** A record that `Query.node` can fetch by its id. */
@@ -699,6 +737,8 @@ export type Query = {
   events: EventConnection;
   /** One job. Those that have ended are kept as long as events are. */
   job?: Maybe<Job>;
+  /** The jobs that are kept, the last queued first. */
+  jobs: JobConnection;
   /** The record with this id, of any type that is a `Node`. */
   node?: Maybe<Node>;
   /** Every region of some filters, from one snapshot: first those who meet all, last those who meet none. */
@@ -772,6 +812,14 @@ export type QueryJobArgs = {
 
 
 /** Every read is true of all the writes acknowledged before it. */
+export type QueryJobsArgs = {
+  after?: InputMaybe<Scalars['String']['input']>;
+  first?: InputMaybe<Scalars['Int']['input']>;
+  status?: InputMaybe<JobStatus>;
+};
+
+
+/** Every read is true of all the writes acknowledged before it. */
 export type QueryNodeArgs = {
   id: Scalars['ID']['input'];
 };
@@ -837,6 +885,8 @@ export type Segment = Node & {
   id: Scalars['ID']['output'];
   /** Unique, by the same rules as a tag's name. */
   name: Scalars['String']['output'];
+  /** Whether `segment.entered` and `segment.left` events are written for it. */
+  watched: Scalars['Boolean']['output'];
 };
 
 /** A page of segments. */
@@ -859,9 +909,11 @@ export type SegmentEdge = {
   node: Segment;
 };
 
-/** The result of saving a segment. */
+/** The result of saving, renaming or watching a segment. */
 export type SegmentPayload = {
   __typename?: 'SegmentPayload';
+  /** From `watchSegment`, unless it ends the watch: the `events` after this cursor start from the membership at that call. */
+  eventCursor?: Maybe<Scalars['String']['output']>;
   /** The segment. Null if refused. */
   segment?: Maybe<Segment>;
   /** Why nothing changed. Empty on success. */

@@ -27,7 +27,10 @@ export async function fillEveryTable(url) {
     INSERT INTO sync_kept_tags VALUES (7, 1);
     INSERT INTO sync_purged VALUES (sha256(''), gen_random_uuid());
 
-    INSERT INTO segments (name, filter) VALUES ('part', '{}'), ('whole', '{}');
+    INSERT INTO segments (name, filter) VALUES ('part', '{}'), ('whole', '{}'),
+      ('watched', '{"kind": "untagged"}');
+    INSERT INTO segment_watches VALUES (3, '{0,2}', now(), '{"-1d": "5"}', now());
+    INSERT INTO watch_members VALUES (3, 0, set_bit(no_bits(), 40, 1));
     INSERT INTO segment_tags VALUES (1, 1);
     INSERT INTO segment_parts VALUES (2, 1);
     INSERT INTO api_keys (name, scope, hash) VALUES ('crm', 'admin', 'abc');
@@ -51,6 +54,7 @@ const notCompared = [
   "field_chunks",
   "field_sets",
   "field_slices",
+  "watch_notes",
 ];
 
 /** Every row of every table, whatever the backup knows of, and where each sequence stands. */
