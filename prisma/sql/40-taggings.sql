@@ -55,8 +55,10 @@ BEGIN
   RETURN NULL;
 END $$;
 
+-- The loader sets tagsieve.filling while it adds new customers, and then calls derive_bitmaps.
 CREATE OR REPLACE TRIGGER bitmaps_on_insert AFTER INSERT ON customer_tags REFERENCING NEW TABLE AS written
-  FOR EACH STATEMENT EXECUTE FUNCTION taggings_written();
+  FOR EACH STATEMENT WHEN (pg_trigger_depth() > 0 OR current_setting('tagsieve.filling', true) IS DISTINCT FROM 'on')
+  EXECUTE FUNCTION taggings_written();
 CREATE OR REPLACE TRIGGER bitmaps_on_delete AFTER DELETE ON customer_tags REFERENCING OLD TABLE AS written
   FOR EACH STATEMENT EXECUTE FUNCTION taggings_written();
 CREATE OR REPLACE TRIGGER bitmaps_on_update AFTER UPDATE ON customer_tags

@@ -75,8 +75,10 @@ BEGIN
 END $$;
 
 -- Triggers fire in the order of their names, so these find the chunks locked.
+-- Nothing hangs on the taggings of the loader's new customers.
 CREATE OR REPLACE TRIGGER note_on_insert AFTER INSERT ON customer_tags REFERENCING NEW TABLE AS written
-  FOR EACH STATEMENT EXECUTE FUNCTION taggings_asked();
+  FOR EACH STATEMENT WHEN (pg_trigger_depth() > 0 OR current_setting('tagsieve.filling', true) IS DISTINCT FROM 'on')
+  EXECUTE FUNCTION taggings_asked();
 CREATE OR REPLACE TRIGGER note_on_delete AFTER DELETE ON customer_tags REFERENCING OLD TABLE AS written
   FOR EACH STATEMENT EXECUTE FUNCTION taggings_asked();
 CREATE OR REPLACE TRIGGER note_on_update AFTER UPDATE ON customer_tags

@@ -99,7 +99,8 @@ BEGIN
 END $$;
 
 CREATE OR REPLACE TRIGGER bitmaps_on_insert AFTER INSERT ON customers REFERENCING NEW TABLE AS written
-  FOR EACH STATEMENT EXECUTE FUNCTION customers_written();
+  FOR EACH STATEMENT WHEN (pg_trigger_depth() > 0 OR current_setting('tagsieve.filling', true) IS DISTINCT FROM 'on')
+  EXECUTE FUNCTION customers_written();
 CREATE OR REPLACE TRIGGER bitmaps_on_delete AFTER DELETE ON customers REFERENCING OLD TABLE AS written
   FOR EACH STATEMENT EXECUTE FUNCTION customers_written();
 CREATE OR REPLACE TRIGGER bitmaps_on_update AFTER UPDATE ON customers

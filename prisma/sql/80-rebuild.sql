@@ -1,8 +1,38 @@
+-- Puts the customers between two ids of one chunk into every bitmap, from their rows. Those who are
+-- there already stay as they are. The caller adds the result to the totals.
+CREATE OR REPLACE FUNCTION derive_bitmaps(in_chunk integer, first_id integer, last_id integer)
+RETURNS SETOF total_change LANGUAGE plpgsql STRICT SET search_path FROM CURRENT
+SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET jit = off SET work_mem = '32MB' AS $$
+DECLARE
+  positions integer[];
+  sets integer[];
+  masked integer[];
+  masks varbit[];
+BEGIN
+  PERFORM lock_chunk(in_chunk);
+  positions := ARRAY(SELECT id % 32000 FROM customers WHERE id BETWEEN first_id AND last_id);
+  RETURN QUERY SELECT * FROM note_customers(in_chunk, positions, positions);
+  PERFORM write_field_sets(in_chunk, positions, NULL, NULL);
+
+  -- A mask for each of very many rare tags would not fit in an array.
+  WITH held AS MATERIALIZED (
+    SELECT tag_id, array_agg(customer_id % 32000) AS members FROM customer_tags
+    WHERE customer_id BETWEEN first_id AND last_id GROUP BY tag_id
+    UNION ALL
+    SELECT -3, array_agg(customer_id % 32000) FROM (
+      SELECT DISTINCT customer_id FROM customer_tags WHERE customer_id BETWEEN first_id AND last_id) tagged)
+  SELECT * INTO sets, positions, masked, masks
+  FROM (SELECT coalesce(array_agg(tag_id), '{}'), coalesce(array_agg(pos), '{}')
+        FROM held, unnest(members) pos WHERE cardinality(members) <= 127) few,
+       (SELECT coalesce(array_agg(tag_id), '{}'),
+               coalesce(array_agg((SELECT bits_agg(pos, 1) FROM (SELECT unnest(members) AS pos) each_member)), '{}')
+        FROM held WHERE cardinality(members) > 127) many;
+  RETURN QUERY SELECT * FROM write_sets(in_chunk, sets, positions, masked, masks, true);
+END $$;
+
 -- Derives all the bitmaps afresh. Writers wait; readers keep the old bitmaps until the commit.
 CREATE OR REPLACE FUNCTION rebuild_bitmaps() RETURNS void LANGUAGE plpgsql
-SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
-DECLARE
-  in_chunk integer;
+SET search_path FROM CURRENT SET jit = off AS $$
 BEGIN
   LOCK TABLE customers, customer_tags IN SHARE ROW EXCLUSIVE MODE;
   DELETE FROM tag_bitmaps;
@@ -12,14 +42,7 @@ BEGIN
   DELETE FROM field_chunks;
   DELETE FROM field_sets;
   DELETE FROM field_slices;
-  PERFORM note_customers(id / 32000, array_agg(id % 32000), array_agg(id % 32000))
-  FROM customers GROUP BY id / 32000 ORDER BY id / 32000;
-  FOR in_chunk IN SELECT chunk FROM bitmap_chunks ORDER BY chunk LOOP
-    PERFORM write_field_sets(in_chunk, bit_positions(read_bitmap(-1, in_chunk)), NULL, NULL);
-    PERFORM note_taggings(in_chunk, array_agg(tag_id), array_agg(customer_id % 32000), true)
-    FROM customer_tags
-    WHERE customer_id BETWEEN in_chunk * 32000 AND in_chunk * 32000::bigint + 31999;
-  END LOOP;
+  PERFORM derive_bitmaps(id / 32000, min(id), max(id)) FROM customers GROUP BY id / 32000 ORDER BY id / 32000;
   INSERT INTO tag_totals (tag_id, members, trashed)
   SELECT set_id, sum(members), sum(trashed) FROM tag_bitmaps WHERE set_id >= 0 GROUP BY set_id;
 END $$;

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { appliedMigrations, tablesNamedIn } from "../db/migrate.ts";
 import { damaged } from "./archive.ts";
 
-/** Left out of a backup, because `rebuild_bitmaps()` makes them again. */
+/** Left out of a backup, because `rebuild_bitmaps()` makes them again, or a restore has no use for them. */
 export const derivedTables = [
   "bitmap_chunks",
   "deferred_bitmaps",
@@ -13,6 +13,7 @@ export const derivedTables = [
   "field_chunks",
   "field_sets",
   "field_slices",
+  "set_aside",
 ];
 
 const tableShape = z.object({

@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import { type Database, openDatabase } from "../db/database.ts";
 import { startEmbedded } from "../db/embedded/index.ts";
 import { startDatabase } from "../db/start.ts";
+import { finishInterruptedLoad } from "../transfer/load/put-back.ts";
 
 const defaultFolder = ".tagsieve";
 const demoFolder = ".tagsieve-demo";
@@ -13,6 +14,8 @@ const demoNotice = `The demo keeps to a folder of its own. To search your own cu
 export interface OpenOptions {
   /** Use the demo's own folder, unless a database was named. */
   demo?: boolean;
+  /** The command runs the workers, so it leaves an interrupted load to them and starts at once. */
+  workers?: boolean;
   replicaUrls?: readonly string[];
   poolSize?: number;
 }
@@ -37,12 +40,21 @@ export function withDatabase<T>(
       await startDatabase({ url, directUrl }, console.error);
       const db = openDatabase({ url, directUrl, ...options });
       try {
+        if (!options.workers) await finishLoad(db);
         return await work(db, place);
       } finally {
         await db.close();
       }
     },
     options,
+  );
+}
+
+/** Answers are right without it, so a failure does not stop the command. */
+async function finishLoad(db: Database): Promise<void> {
+  const onStart = () => console.error("Building the keys and indexes of an interrupted load");
+  await finishInterruptedLoad(db, { onStart }).catch((error: Error) =>
+    console.error(`Warning: an interrupted load still lacks keys or indexes: ${error.message}`),
   );
 }
 

@@ -32,7 +32,7 @@ export const serveCommand = () =>
           if (flags.demo) await seedDemo(db, { onProgress: showProgress });
           await serve(db, where, settings, flags);
         },
-        { ...settings.database, demo: flags.demo },
+        { ...settings.database, demo: flags.demo, workers: flags.worker },
       );
       // Log lines that nobody reads would keep the process alive.
       setTimeout(() => process.exit(), 1_000).unref();

@@ -20,7 +20,7 @@ export const workerCommand = () =>
           await workers.stop();
           log.info("stopped");
         },
-        { poolSize: settings.database.poolSize },
+        { poolSize: settings.database.poolSize, workers: true },
       );
       // Log lines that nobody reads would keep the process alive.
       setTimeout(() => process.exit(), 1_000).unref();

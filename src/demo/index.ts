@@ -1,6 +1,6 @@
 import type pg from "pg";
 import type { Database } from "../db/database.ts";
-import { fillTables, rebuildBitmaps } from "../db/fill.ts";
+import { fillTables, rebuildBitmaps, vacuumFilled } from "../db/fill.ts";
 import { lockBulkSql } from "../db/locks.ts";
 import { type DemoCustomer, demoCustomers } from "./customers.ts";
 import { keepCurrent, noteTime } from "./keep-current.ts";
@@ -57,9 +57,7 @@ export async function seedDemo(
     });
     await rebuildBitmaps(client);
     await client.query("COMMIT");
-    await client.query(
-      "VACUUM (ANALYZE) customers, tags, customer_tags, tag_bitmaps, time_bitmaps, field_sets, field_slices",
-    );
+    await vacuumFilled(client, ["customers", "customer_tags"]);
     onProgress?.(count, count);
     return count;
   } finally {

@@ -1,9 +1,9 @@
 import type pg from "pg";
 import type { Writer } from "../db/database.ts";
-import { lockSpaces } from "../db/locks.ts";
 import { withConnection } from "../transfer/connection.ts";
 import { scratchFile } from "../transfer/files/input.ts";
 import type { ImportControls, Progress } from "../transfer/import.ts";
+import { takeTurn } from "../transfer/load/put-back.ts";
 import { firstRejections, type Rejections } from "../transfer/load/rejections.ts";
 import { stageChanged } from "./changed-rows.ts";
 import { isWanted } from "./columns.ts";
@@ -24,7 +24,7 @@ import { tableOf } from "./table.ts";
 export async function syncCustomers(
   { db, actor }: Writer,
   options: SyncOptions,
-  { onProgress, signal }: ImportControls = {},
+  { onProgress, signal, largeFrom }: ImportControls = {},
 ): Promise<SyncReport> {
   const { dryRun, force } = options;
   const source = options.name || options.address.label;
@@ -51,7 +51,7 @@ export async function syncCustomers(
     const planned = await planChanges(client, { seed, rows });
     await stageChanged(client, { snapshot, table, layout, rejections, onRead });
     show("Matching");
-    if (!dryRun) await client.query(`SELECT pg_advisory_lock(${lockSpaces.import}, lock_key())`);
+    if (!dryRun) await takeTurn(db, client);
     const purged = planned.purged + (await matchChanged(client, rejections));
     const total = await handToLoader(client, rejections);
     await client.query(rememberNames);
@@ -64,7 +64,7 @@ export async function syncCustomers(
     const onBatch = (done: number) => show(dryRun ? "Comparing" : "Writing", done, total);
     const { inTrash, ...counts } = stopped
       ? nothingMirrored()
-      : await mirrorRows(client, source, { actor, dryRun, rejections, onBatch });
+      : await mirrorRows(client, source, { db, actor, dryRun, rejections, largeFrom, onBatch });
 
     return {
       source,

@@ -1,6 +1,5 @@
 import { readDeclarations } from "../attributes/declarations.ts";
 import type { Writer } from "../db/database.ts";
-import { lockSpaces } from "../db/locks.ts";
 import { withConnection } from "./connection.ts";
 import { declareColumns, vetColumns } from "./declare-columns.ts";
 import type { Input } from "./files/input.ts";
@@ -9,6 +8,7 @@ import { type Applied, applyRows } from "./load/apply.ts";
 import { stagedConversions } from "./load/conversions.ts";
 import { doubtfulMerges } from "./load/doubtful-merges.ts";
 import { matchRows } from "./load/match.ts";
+import { takeTurn } from "./load/put-back.ts";
 import { firstRejections, type Rejections } from "./load/rejections.ts";
 import { unknownRemovals } from "./load/removals.ts";
 import { stageRows } from "./load/stage.ts";
@@ -38,17 +38,16 @@ export interface ImportControls {
   onProgress?: (progress: Progress) => void;
   /** Stops the import as a kill would: whole batches stay, and running it again completes it. */
   signal?: AbortSignal;
+  /** The fewest new customers that make a large load. 20,000 by default. */
+  largeFrom?: number;
 }
-
-// Held until the connection ends. Two imports at once would each create the customers without keys.
-const oneImportAtATime = `SELECT pg_advisory_lock(${lockSpaces.import}, lock_key())`;
 
 /** Reads the whole file and finds every bad row before it changes anything. */
 export async function importCustomers(
   writer: Writer,
   input: Input,
   options: ImportOptions,
-  { onProgress, signal }: ImportControls = {},
+  { onProgress, signal, largeFrom }: ImportControls = {},
 ): Promise<ImportReport> {
   const { db, actor } = writer;
   const { dryRun, skipInvalid, tags, untags } = options;
@@ -74,7 +73,7 @@ export async function importCustomers(
       table.warnings.push(...doubts.warnings());
 
       onProgress?.({ step: "Matching", done: 0, total: rows, unit: "customers" });
-      if (!dryRun) await client.query(oneImportAtATime);
+      if (!dryRun) await takeTurn(db, client);
       const total = await matchRows(client, { exported: layout.exported, rejections });
       table.warnings.push(...(await doubtfulMerges(client)), ...(await unknownRemovals(client)));
       const readings = attributeReadings(layout);
@@ -86,7 +85,8 @@ export async function importCustomers(
       const step = dryRun ? "Comparing" : "Writing";
       const onBatch = (done: number) => onProgress?.({ step, done, total, unit: "customers" });
       onBatch(0);
-      return { rows, applied: await applyRows(client, { actor, dryRun, rejections, onBatch }) };
+      const applying = { db, actor, dryRun, rejections, conversions, largeFrom, onBatch };
+      return { rows, applied: await applyRows(client, applying) };
     });
 
     return {

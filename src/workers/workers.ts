@@ -10,6 +10,7 @@ import { mendQueue } from "../jobs/queue.ts";
 import { ensureQueue } from "../jobs/queue-schema.ts";
 import { runQueue } from "../jobs/runner.ts";
 import { pruneChanges } from "../tags/changes/prune.ts";
+import { finishInterruptedLoad } from "../transfer/load/put-back.ts";
 import { createCourier } from "../webhooks/courier.ts";
 import type { WorkerSettings } from "./settings.ts";
 
@@ -87,6 +88,9 @@ export function startWorkers(options: WorkerOptions): Workers {
     }),
     repeat("rewrite patched bitmaps", async () => {
       if (!(await unpatchBitmaps(db))) await pause(upkeepMs);
+    }),
+    repeat("finish an interrupted load", async () => {
+      await finishInterruptedLoad(db, { signal: abandon }).finally(() => pause(upkeepMs));
     }),
     repeat("deliver webhooks", () => courier.round(stopping.signal)).then(courier.finish),
   ]);

@@ -1,16 +1,25 @@
 import type pg from "pg";
+import type { Database } from "../../db/database.ts";
 import { databaseFailure, lostRace } from "../../db/failures.ts";
+import { vacuumFilled } from "../../db/fill.ts";
 import { lockBulkSql } from "../../db/locks.ts";
 import { eventStatement } from "../../events/record.ts";
 import * as batch from "./batch.ts";
+import type { Conversions } from "./conversions.ts";
+import { putBack } from "./put-back.ts";
 import { type Rejections, reject } from "./rejections.ts";
+import { setAside } from "./set-aside.ts";
 
 export interface Applying {
+  db: Database;
   actor: string | null;
   dryRun: boolean;
   rejections: Rejections;
   onBatch(customersDone: number): void;
   mirror?: Mirror;
+  conversions?: Conversions;
+  /** The fewest new customers for which keys and indexes are set aside. */
+  largeFrom?: number | undefined;
 }
 
 /**
@@ -35,19 +44,34 @@ export interface Applied {
   trashedLines: number[];
 }
 
-const batchSize = 10_000;
+interface Size {
+  customers: number;
+  taggings: number;
+}
+
+/** About a second's work, during which the batch's customers and other bulk changes wait. */
+const ordinary: Size = { customers: 10_000, taggings: 60_000 };
 const attempts = 12;
 const uniqueViolation = "23505";
 
 /** Writes the matched rows, each customer whole, in transactions that commit one by one. */
 export async function applyRows(client: pg.Client, applying: Applying): Promise<Applied> {
+  const { db, dryRun, conversions } = applying;
   await client.query(batch.createBatchTables);
   const total: Applied = { created: 0, updated: 0, unchanged: 0, trashed: 0, trashedLines: [] };
+  const large = !dryRun && (await setAside(client, applying.largeFrom));
   let taggings = 0;
+  let allNew = true;
   for (let after = 0; ; ) {
-    const counts = await applyBatch(client, after, applying);
+    const size = large && allNew ? await restOfChunk(client) : ordinary;
+    const counts = await applyBatch(client, { after, size }, applying);
+    if (!counts) {
+      await conversions?.catchUp(after);
+      continue;
+    }
     if (counts.lastLine === null) break;
     after = counts.lastLine;
+    allNew = counts.updated < counts.created / 10;
     taggings += counts.taggings;
     total.created += counts.created;
     total.updated += counts.updated;
@@ -59,35 +83,43 @@ export async function applyRows(client: pg.Client, applying: Applying): Promise<
     reject(applying.rejections, contested);
     applying.onBatch(total.created + total.updated + total.unchanged);
   }
-  if (!applying.dryRun)
-    await vacuum(client, { customers: total.created + total.updated, taggings });
+  if (large) await putBack(db, client);
+  else if (!dryRun) await vacuum(client, { customers: total.created + total.updated, taggings });
   return total;
 }
 
-async function applyBatch(client: pg.Client, after: number, { actor, dryRun, mirror }: Applying) {
+/** As much work as an ordinary batch when the keys are set aside, and each bitmap is written once. */
+async function restOfChunk(client: pg.Client): Promise<Size> {
+  return { customers: (await client.query(batch.roomInChunk)).rows[0].room, taggings: 500_000 };
+}
+
+/** Writes nothing, and returns nothing, if the rows must first be converted. */
+async function applyBatch(
+  client: pg.Client,
+  { after, size }: { after: number; size: Size },
+  applying: Applying,
+) {
+  const { dryRun, mirror, conversions } = applying;
   for (let attempt = 1; ; attempt++) {
     try {
       // A foreign key's check keeps its plan, and one made while a table was small reads all of it.
       await client.query("DISCARD PLANS; BEGIN");
       if (!dryRun) await client.query(lockBulkSql);
+      if (conversions && !(await conversions.hold())) {
+        await client.query("ROLLBACK");
+        return undefined;
+      }
       // A smaller batch is less likely to meet the other writer again.
-      const size = Math.ceil(batchSize / 3 ** (attempt - 1));
-      await client.query(batch.planBatch, [after, size, !dryRun, Boolean(mirror)]);
+      const most = Math.ceil(size.customers / 3 ** (attempt - 1));
+      await client.query(batch.planBatch, [after, most, !dryRun, Boolean(mirror), size.taggings]);
       if (mirror) await client.query(mirror.plan);
       if (!dryRun) await client.query(batch.createTags);
       await client.query(batch.planTaggings);
       const counts = (await client.query(batch.countBatch)).rows[0] as batch.BatchCounts;
       const { created, updated, unchanged } = counts;
-      const writes = created + updated > 0;
-      const data = mirror ? await mirror.describe() : writes && { created, updated, unchanged };
-      if (!dryRun) {
-        if (mirror) await client.query(mirror.beforeWrite);
-        if (writes) await client.query(batch.writeBatch);
-        if (mirror) await client.query(mirror.afterWrite);
-        const event = data && eventStatement({ type: "customers.imported", actor, data });
-        if (event) await client.query(event.text, event.values);
-        await client.query(batch.noteTaggings);
-      }
+      const own = created + updated > 0 ? { created, updated, unchanged } : undefined;
+      const data = mirror ? await mirror.describe() : own;
+      if (!dryRun) await write(client, { counts, data }, applying);
       await client.query("COMMIT");
       return counts;
     } catch (error) {
@@ -98,7 +130,25 @@ async function applyBatch(client: pg.Client, after: number, { actor, dryRun, mir
   }
 }
 
-/** Searches need fresh statistics and the visibility map now, not when autovacuum comes round. */
+async function write(
+  client: pg.Client,
+  { counts, data }: { counts: batch.BatchCounts; data: object | undefined },
+  { actor, mirror }: Applying,
+): Promise<void> {
+  const statements = [
+    mirror?.beforeWrite,
+    counts.updated > 0 && batch.lockChanged,
+    counts.created > 0 && batch.insertNew,
+    counts.updated > 0 && batch.writeChanged,
+    counts.created > 0 && batch.deriveNew,
+    mirror?.afterWrite,
+  ];
+  for (const statement of statements) if (statement) await client.query(statement);
+  const event = data && eventStatement({ type: "customers.imported", actor, data });
+  if (event) await client.query(event.text, event.values);
+  await client.query(batch.noteTaggings);
+}
+
 async function vacuum(client: pg.Client, written: { customers: number; taggings: number }) {
   const { rows } = await client.query<{ name: string }>(
     `/* tables much changed */
@@ -106,8 +156,6 @@ async function vacuum(client: pg.Client, written: { customers: number; taggings:
      JOIN pg_class ON oid = name::regclass WHERE count > 1000 + reltuples * 0.02`,
     [written.customers, written.taggings],
   );
-  if (rows.length === 0) return;
-  const small = "tags, tag_bitmaps, time_bitmaps, tag_totals, bitmap_chunks";
-  // Truncating empty pages would lock readers out.
-  await client.query(`VACUUM (ANALYZE, TRUNCATE off) ${rows.map(({ name }) => name)}, ${small}`);
+  const tables = rows.map(({ name }) => name);
+  if (tables.length > 0) await vacuumFilled(client, tables);
 }

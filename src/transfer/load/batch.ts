@@ -1,9 +1,7 @@
 // The statements of one batch. A dry run makes the same plan, so its counts are the real ones.
+import { chunkSize } from "../../bitmaps/sets.ts";
 
 const fields = ["external_id", "first_name", "last_name", "company", "phone", "created_at"];
-
-/** About a second's work, during which the batch's customers and other bulk changes wait. */
-const mostTaggings = 60_000;
 
 export const createBatchTables = `/* create batch tables */
   CREATE TEMP TABLE import_batch (
@@ -28,9 +26,9 @@ const ownerOf = (email: string) =>
   `(SELECT id FROM customers WHERE email_key(email) = email_key(${email}))`;
 
 /**
- * Plans the $2 customers after line $1, and numbers the new ones if $3. Keys are looked up afresh,
- * since others write meanwhile; a row whose keys they have since given to two customers is contested.
- * With $4, rows are the customers that they were matched to.
+ * Plans the $2 customers after line $1, or fewer if they reach $5 taggings, and numbers the new ones
+ * if $3. Keys are looked up afresh, since others write meanwhile; a row whose keys they have since
+ * given to two customers is contested. With $4, rows are the customers that they were matched to.
  */
 export const planBatch = `/* plan import batch */
   INSERT INTO import_batch
@@ -65,7 +63,7 @@ export const planBatch = `/* plan import batch */
              WHEN r.known_email IS NULL THEN (SELECT id FROM customers
                WHERE id = r.customer_id AND email IS NULL AND external_id IS NULL) END)
       OFFSET 0) c ON true
-    WHERE r.earlier_taggings < ${mostTaggings}) planned
+    WHERE r.earlier_taggings < $5) planned
   ORDER BY line`;
 
 const batchTags = (
@@ -118,21 +116,30 @@ export const countBatch = `/* count import batch */
          ARRAY(SELECT line FROM import_batch WHERE contested) AS "contestedLines"
   FROM import_batch`;
 
-// The four writes are one statement, so that the triggers lock bitmap chunks only at its end: other
-// writers wait for the bitmaps alone, and none that holds an e-mail we want is waiting for us.
-// A file's updated_at is taken when it is the later one; it cannot hide an edit made just now.
-export const writeBatch = `/* write import batch */
+// The writes lock bitmap chunks last, and in ascending order: other writers wait for the bitmaps
+// alone, and none that holds an e-mail we want is waiting for us.
+export const lockChanged = `/* lock imported customers */
   SELECT count(*) FROM (
     SELECT FROM customers WHERE id = ANY (ARRAY(SELECT id FROM import_batch WHERE edited OR tagged))
-    ORDER BY id FOR NO KEY UPDATE) locked;
+    ORDER BY id FOR NO KEY UPDATE) locked`;
 
+/** Past the bitmaps' triggers, which doubt every row. `deriveNew` must follow. */
+export const insertNew = `/* insert imported customers */
+  SET LOCAL tagsieve.filling = 'on';
   WITH created AS (
     INSERT INTO customers (id, email, external_id, first_name, last_name, company, phone,
                            attributes, created_at, updated_at)
     SELECT id, email, external_id, first_name, last_name, company, phone, attributes,
            coalesce(created_at, now()), coalesce(updated_at, now())
     FROM import_batch WHERE is_new
-  ), edited AS (
+  )
+  INSERT INTO customer_tags (customer_id, tag_id)
+  SELECT DISTINCT b.id, t.tag_id ${missingTaggings("is_new")} ORDER BY 1, 2;
+  SET LOCAL tagsieve.filling = 'off'`;
+
+// A file's updated_at is taken when it is the later one; it cannot hide an edit made just now.
+export const writeChanged = `/* write imported changes */
+  WITH edited AS (
     UPDATE customers c SET email = ${newEmail("b")}, attributes = c.attributes || b.attributes,
       ${fields.map((field) => `${field} = coalesce(b.${field}, c.${field})`)},
       updated_at = CASE WHEN b.updated_at > c.updated_at THEN b.updated_at
@@ -144,7 +151,19 @@ export const writeBatch = `/* write import batch */
       AND customer_id = ANY (ARRAY(SELECT id FROM import_batch WHERE tagged AND untags <> '{}'))
   )
   INSERT INTO customer_tags (customer_id, tag_id)
-  SELECT DISTINCT b.id, t.tag_id ${missingTaggings("is_new OR tagged")} ORDER BY 1, 2`;
+  SELECT DISTINCT b.id, t.tag_id ${missingTaggings("tagged")} ORDER BY 1, 2`;
+
+export const deriveNew = `/* derive imported bitmaps */
+  SELECT count(*) FROM (
+    SELECT add_total(tag_id, sum(members), sum(trashed))
+    FROM (SELECT id / ${chunkSize.text} AS chunk, min(id) AS first_id, max(id) AS last_id
+          FROM import_batch WHERE is_new GROUP BY chunk ORDER BY chunk) chunks,
+         derive_bitmaps(chunk, first_id, last_id)
+    GROUP BY tag_id) added`;
+
+/** How many new customers there is room for in the chunk that the next will fall in. */
+export const roomInChunk = `/* room in chunk */
+  SELECT ${chunkSize.text} - ((last_value + is_called::int) % ${chunkSize.text})::int AS room FROM customers_id_seq`;
 
 const noteAsked = (column: string, given: boolean) => `
   SELECT note_asked(array_agg(b.id), array_agg(t.tag_id), ${given})
