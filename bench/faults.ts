@@ -38,7 +38,7 @@ async function sql<Row>(text: string, values?: unknown[]): Promise<Row[]> {
 
 async function startServer() {
   const child = spawn(process.execPath, [main, "serve", "--port", "0"], {
-    env: { PATH: process.env.PATH, DATABASE_URL: url },
+    env: { PATH: process.env.PATH, DATABASE_URL: url, NODE_COMPILE_CACHE: join(scratch, "code") },
     stdio: ["ignore", "pipe", "ignore"],
   });
   const ended = once(child, "close");
