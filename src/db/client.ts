@@ -8,6 +8,7 @@ import { driverUrl } from "./url.ts";
 
 const connectionSeconds = 600;
 const connectTimeoutMs = 10_000;
+const standInSchema = "pg_tagsieve";
 
 // UTC and ISO because Prisma reads and writes timestamps without a zone. No JIT because compiling
 // takes longer than any search. The page cost is an SSD's, which favours the order's index.
@@ -36,11 +37,13 @@ export function createClient(url: string, options: ClientOptions): PrismaClient 
     idleTimeoutMillis: 60_000,
     async onConnect(client) {
       await setUp(client, url);
+      leaveSchemaOut(client);
       await client.query(`SET statement_timeout = ${options.statementTimeoutMs}`);
       await client.query(keepFreedMemory);
     },
   };
   const adapter = new PrismaPg(pool, {
+    schema: standInSchema,
     statementNameGenerator: ({ sql }) => {
       options.onStatement?.(sql);
       // The driver takes an empty name for an unprepared statement.
@@ -48,6 +51,20 @@ export function createClient(url: string, options: ClientOptions): PrismaClient 
     },
   });
   return new PrismaClient({ adapter });
+}
+
+/**
+ * Prisma names the schema in a model's queries, and must be told it before any connection has found
+ * it. So it is told a stand-in, which is taken out again, and the search path decides.
+ */
+function leaveSchemaOut(client: pg.ClientBase): void {
+  const query = client.query.bind(client) as (...args: unknown[]) => unknown;
+  const prefix = `"${standInSchema}".`;
+  client.query = ((given: pg.QueryConfig, ...more: unknown[]) =>
+    query(
+      given.text?.includes(prefix) ? { ...given, text: given.text.replaceAll(prefix, "") } : given,
+      ...more,
+    )) as typeof client.query;
 }
 
 /** A connection, and what it turned out to lead to. */

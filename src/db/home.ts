@@ -48,3 +48,10 @@ export function queueSchemaFor(home: string): string {
   const plain = /^[a-z0-9_]{1,20}$/.test(home);
   return `tagsieve_queue_${plain ? home : createHash("sha256").update(home).digest("hex").slice(0, 12)}`;
 }
+
+export function noQueueAdvice(queueSchema: string): string {
+  return (
+    `Jobs need the schema ${queueSchema}, which the database's user may not create. ` +
+    `Have the owner run: CREATE SCHEMA ${queueSchema} AUTHORIZATION that_user;`
+  );
+}

@@ -36,7 +36,9 @@ async function probe(client: pg.ClientBase, pid: number, open: () => Promise<pg.
     const seen = new Set([pid]);
     for (let round = 0; round < probeRounds; round++) {
       const others = await pidOf(other);
-      if (others === pid || seen.add(others).size > 2 || (await pidOf(client)) !== pid) return true;
+      if (others === pid || seen.add(others).size > 2) return true;
+      // Twice, or two sessions that are lent in turn would seem to stay with the two clients.
+      if ((await pidOf(client)) !== pid || (await pidOf(client)) !== pid) return true;
     }
     return false;
   } finally {

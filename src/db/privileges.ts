@@ -53,19 +53,25 @@ export async function creatingClosed(client: pg.Client, work: () => Promise<void
  * tagsieve's schema, and in the caller's temporary tables last. The immutable ones are in indexes
  * and generated columns, so every writer has to be able to call them.
  */
-export function secureFunctions(client: pg.Client): Promise<void> {
-  return runEach(
+export async function secureFunctions(client: pg.Client): Promise<void> {
+  await runEach(
     client,
     `/* functions to secure */
      SELECT format(template, p.oid::regprocedure, current_schema()) AS statement
      FROM pg_proc p, LATERAL (VALUES
        (prorettype = 'trigger'::regtype, 'ALTER FUNCTION %s SECURITY DEFINER'),
-       (prorettype = 'trigger'::regtype OR prosecdef, 'REVOKE ALL ON FUNCTION %s FROM PUBLIC'),
        (prorettype = 'trigger'::regtype OR prosecdef OR proconfig::text LIKE '%search_path=%',
         'ALTER FUNCTION %s SET search_path = %I, pg_temp'),
        (provolatile = 'i' AND NOT prosecdef, 'GRANT EXECUTE ON FUNCTION %s TO PUBLIC')) step (needed, template)
      WHERE needed AND ${writtenHere} AND pg_get_userbyid(proowner) = current_user AND prokind = 'f'
        AND NOT EXISTS (SELECT FROM pg_depend WHERE objid = p.oid AND deptype = 'e')`,
+  );
+  await runEach(
+    client,
+    `/* who may call what runs as the owner */
+     SELECT format('REVOKE ALL ON FUNCTION %s FROM %s', oid::regprocedure, ${granteeName}) AS statement
+     FROM pg_proc, aclexplode(coalesce(proacl, acldefault('f', proowner)))
+     WHERE prosecdef AND ${writtenHere} AND pg_get_userbyid(proowner) = current_user AND grantee <> proowner`,
   );
 }
 

@@ -3,7 +3,7 @@ import { Refusal } from "../errors.ts";
 import { quote } from "../text.ts";
 import type { Contact } from "./client.ts";
 import { connectChecked } from "./first-contact.ts";
-import { queueSchemaFor } from "./home.ts";
+import { noQueueAdvice, queueSchemaFor } from "./home.ts";
 import { listMigrations, migrateOver, tablesNamedIn } from "./migrate.ts";
 import { findOpenTables } from "./privileges.ts";
 import { schemaIn, withSchemaOf } from "./url.ts";
@@ -19,10 +19,11 @@ export async function startDatabase({ url, directUrl }: Addresses, say: (line: s
   const contact = await connectChecked(url);
   try {
     const direct = directUrl ? await checkDirect(contact, withSchemaOf(url, directUrl)) : contact;
+    await refuseToAbandon(contact);
     await migrateOver(contact, say);
     const warnings = [
       direct.pooled &&
-        "The database is behind a pooler in transaction mode, so import and sync will be refused. " +
+        "The database is behind a pooler in transaction mode, so import, sync and --demo will be refused. " +
           "Set DATABASE_DIRECT_URL to an address that goes round it.",
       otherInstallation(contact, url),
       await openTables(contact),
@@ -50,8 +51,29 @@ async function checkDirect({ client, home }: Contact, directUrl: string): Promis
   }
 }
 
+/** The first release ignored `?schema=`, so with one in the URL its data may be somewhere else. */
+async function refuseToAbandon({ client, home }: Contact): Promise<void> {
+  const used = home.userPath.find((name) => home.installed.includes(name));
+  if (used === undefined || home.installed.includes(home.schema)) return;
+  const upgraded = await client.query(
+    `SELECT FROM pg_proc JOIN pg_namespace n ON n.oid = pronamespace
+     WHERE proname = 'lock_key' AND nspname = $1`,
+    [used],
+  );
+  if (upgraded.rowCount) return;
+  throw new Refusal(
+    "UNAVAILABLE",
+    `The URL names the schema ${quote(home.schema)}, but an earlier version of tagsieve has its data ` +
+      `in ${quote(used)}. Put schema=${encodeURIComponent(used)} in the URL to upgrade that. ` +
+      "A second installation can be made afterwards.",
+  );
+}
+
 function otherInstallation({ home }: Contact, url: string): string | undefined {
   const { schema, installed, userPath } = home;
+  if (installed.length > 0 && !installed.includes(schema)) {
+    return `This is a new, empty installation in the schema ${quote(schema)}, beside ${installed.map(quote).join(", ")}.`;
+  }
   const [first, second] = userPath.filter((name) => installed.includes(name));
   const named = schemaIn(url);
   // With "public" named, earlier versions used the first on the path all the same.
@@ -79,9 +101,8 @@ async function noRoomForQueue({ client, home }: Contact): Promise<string | undef
   const schema = queueSchemaFor(home.schema);
   const { rowCount } = await client.query(
     `SELECT WHERE NOT has_database_privilege(current_database(), 'CREATE')
-       AND NOT EXISTS (SELECT FROM pg_tables WHERE schemaname = $1)`,
+       AND NOT EXISTS (SELECT FROM pg_namespace WHERE nspname = $1)`,
     [schema],
   );
-  if (rowCount === 0) return undefined;
-  return `Jobs will not run: to make the schema ${schema}, the user needs CREATE on the database.`;
+  return rowCount === 0 ? undefined : noQueueAdvice(schema);
 }

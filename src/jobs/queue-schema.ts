@@ -1,10 +1,11 @@
 import pg from "pg";
 import { connectionConfig, setUp } from "../db/client.ts";
 import type { Database } from "../db/database.ts";
-import { queueSchemaFor } from "../db/home.ts";
+import { noQueueAdvice, queueSchemaFor } from "../db/home.ts";
 import { lockSpaces } from "../db/locks.ts";
 import { closeSchema } from "../db/privileges.ts";
 import { type Queryable, queryOne, sql } from "../db/sql.ts";
+import { Refusal } from "../errors.ts";
 
 /** The name of the schema that holds this installation's queue. It needs no quotes. */
 export async function findQueue(db: Queryable): Promise<string> {
@@ -46,11 +47,18 @@ function keepUpgradesPrivate(client: pg.ClientBase): void {
 
 const installed = new WeakMap<Database, Promise<void>>();
 
-/** Creates or upgrades the queue's schema, when this process first needs it. */
-export function ensureQueue(db: Database): Promise<void> {
+/** Creates or upgrades the queue's schema when this process first needs it, and if it is dropped. */
+export async function ensureQueue(db: Database): Promise<void> {
+  const schema = await findQueue(db.primary);
+  const earlier = installed.get(db);
+  if (earlier) {
+    await earlier;
+    if ((await surveyQueue(db.primary, schema)).filled) return;
+    if (installed.get(db) === earlier) installed.delete(db);
+  }
   const installing =
     installed.get(db) ??
-    install(db).catch((error: unknown) => {
+    install(db, schema).catch((error: unknown) => {
       installed.delete(db);
       throw error;
     });
@@ -58,18 +66,33 @@ export function ensureQueue(db: Database): Promise<void> {
   return installing;
 }
 
-async function install(db: Database): Promise<void> {
+function surveyQueue(db: Queryable, schema: string) {
+  return queryOne<{ found: boolean; filled: boolean; allowed: boolean }>(
+    db,
+    sql`/* queue's schema */
+      SELECT EXISTS (SELECT FROM pg_namespace WHERE nspname = ${schema}::text) AS found,
+        EXISTS (SELECT FROM pg_tables WHERE schemaname = ${schema}::text) AS filled,
+        has_database_privilege(current_database(), 'CREATE') AS allowed`,
+  );
+}
+
+async function install(db: Database, schema: string): Promise<void> {
+  const { found, filled, allowed } = await surveyQueue(db.primary, schema);
+  if (!found && !allowed) throw new Refusal("UNAVAILABLE", noQueueAdvice(schema));
   const { runMigrations, Logger } = await import("graphile-worker");
-  const schema = await findQueue(db.primary);
   const pgPool = createQueuePool(db);
   let guard: pg.PoolClient | undefined;
   try {
     // One process at a time: the library's own guard gives up after two clashes.
     guard = await pgPool.connect();
     await guard.query(`BEGIN; SELECT pg_advisory_xact_lock(${lockSpaces.queueSchema}, lock_key())`);
-    const found = await guard.query("SELECT FROM pg_tables WHERE schemaname = $1", [schema]);
+    // Finding no ledger, the library would ask for the right to create the schema that is there.
+    if (found && !filled) {
+      await pgPool.query(`CREATE TABLE IF NOT EXISTS ${schema}.migrations (id int PRIMARY KEY,
+        ts timestamptz NOT NULL DEFAULT now(), breaking boolean NOT NULL DEFAULT false)`);
+    }
     await runMigrations({ pgPool, schema, logger: new Logger(() => () => {}) });
-    if (found.rowCount === 0) await closeSchema(guard, schema);
+    if (!filled) await closeSchema(guard, schema);
     await guard.query("COMMIT");
   } finally {
     guard?.release(true);

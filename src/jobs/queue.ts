@@ -20,7 +20,8 @@ export async function enqueue(tx: Queryable, which: Sql): Promise<void> {
 
 /**
  * Makes the queue agree with `jobs` again, after a worker was killed or a backup restored. Left to
- * itself, the library would honour a dead worker's lock for four hours.
+ * itself, the library would honour a dead worker's lock for four hours, and a row left by another
+ * job of the same id would run at that one's time.
  */
 export async function mendQueue(db: Queryable): Promise<void> {
   const queue = raw(await findQueue(db));
@@ -36,6 +37,7 @@ export async function mendQueue(db: Queryable): Promise<void> {
     db,
     sql`j.kind = 'tagging' AND j.finished_at IS NULL AND j.status = 'WAITING' AND NOT EXISTS (
       SELECT FROM ${queue}.jobs q
-      WHERE q.key = j.id::text AND (q.attempts < q.max_attempts OR q.locked_at IS NOT NULL))`,
+      WHERE q.key = j.id::text AND (q.locked_at IS NOT NULL OR q.attempts < q.max_attempts
+        AND (q.attempts > 0 OR q.run_at = j.run_at AND q.priority = -j.priority)))`,
   );
 }

@@ -6,8 +6,9 @@ export async function withConnection<T>(
   db: Database,
   signal: AbortSignal | undefined,
   work: (client: pg.Client) => Promise<T>,
+  { session = true } = {},
 ): Promise<T> {
-  const client = await db.connect();
+  const client = await db.connect({ session });
   const end = () => client.end().catch(() => {});
   signal?.addEventListener("abort", end);
   try {

@@ -44,7 +44,7 @@ export function checkAudience(db: Database, audience: Audience, snapshot?: strin
 
 /** Writes an audience as it stood at one moment, oldest customer first, as fast as it is taken. */
 export function exportCustomers(db: Database, options: ExportOptions): Promise<void> {
-  return withConnection(db, options.signal, async (client) => {
+  async function write(client: pg.Client): Promise<void> {
     await client.query("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
     // Checked in the same snapshot, or `not x` would mean everyone if x were renamed in between.
     const { rows } = await client.query<{ id: string }>("SELECT pg_export_snapshot() AS id");
@@ -77,7 +77,8 @@ export function exportCustomers(db: Database, options: ExportOptions): Promise<v
       }
     }
     await pipeline(chunks, options.open(), { end: false, signal: options.signal });
-  });
+  }
+  return withConnection(db, options.signal, write, { session: false });
 }
 
 const jsonLinesWriter = {

@@ -207,6 +207,25 @@ test("a worker that cannot read the queue at first goes on to run its jobs", asy
   expect((await api.ended(id)).status).toBe("DONE");
 });
 
+test("a queue that is dropped under a running worker is made again from the jobs", async () => {
+  const api = await openApi();
+  api.work();
+  await api.ended((await api.queue(everyone("a"))).id);
+  const { id } = await api.queue(everyone("b"), { runAt: tomorrow() });
+  await api.sql("DROP SCHEMA tagsieve_queue CASCADE");
+  await api.sql("UPDATE jobs SET run_at = date_trunc('ms', now())");
+  expect((await api.ended(id)).status).toBe("DONE");
+  expect((await api.ended((await api.queue(everyone("c"))).id)).status).toBe("DONE");
+});
+
+test("a job is not held back by a row that another of its id left on the queue", async () => {
+  const api = await openApi();
+  const { id } = await api.queue(everyone("a"));
+  await api.sql("UPDATE tagsieve_queue._private_jobs SET run_at = now() + interval '1 day'");
+  api.work();
+  expect((await api.ended(id)).status).toBe("DONE");
+});
+
 test("a job that keeps meeting a fault fails, and the log quotes nobody", async () => {
   const api = await openApi();
   await api.create({ email: "ada@example.com" });

@@ -1,5 +1,5 @@
 import { opaque } from "../../bitmaps/sets.ts";
-import { join, raw, type Sql, sql } from "../../db/sql.ts";
+import { raw, type Sql, sql } from "../../db/sql.ts";
 import { attributeOf, isSet, type OwnField, type Test, type TextTest } from "../../filter/tests.ts";
 import { tidyName } from "../../text.ts";
 import { type Facts, spanOf } from "../facts.ts";
@@ -7,7 +7,7 @@ import { nobody, type Probe, probe } from "./probe.ts";
 import { domainField, inSets, setMeets, unionOf, withValue } from "./sets.ts";
 import { dateRange, inRanges, mostRanges, numberRanges, timeWithin } from "./slices.ts";
 import { keyMeets, keysOf, valueMeets } from "./values.ts";
-import { containsWords, hasTrigram } from "./words.ts";
+import { customerHasWords, hasTrigram } from "./words.ts";
 
 /** The best way that there is to answer a test of a field or attribute. */
 export function fieldMeets(name: string, test: Test, facts: Facts): Probe {
@@ -112,5 +112,5 @@ function indexedHint(field: OwnField, { op, values }: TextTest): Sql | undefined
   const [text = "", ...others] = values;
   const words = tidyName(text).split(" ").filter(hasTrigram).slice(0, 5);
   if (others.length > 0 || words.length === 0) return undefined;
-  return join(containsWords(sql`c.search_text`, words.join(" ")), " AND ");
+  return customerHasWords(words.join(" "));
 }

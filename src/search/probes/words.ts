@@ -5,18 +5,35 @@ import { type Probe, probe } from "./probe.ts";
 
 /** Each word of the text, which has some, is in the names, address, company or phone. */
 export function hasWords(text: string): Probe {
-  const test = join(containsWords(sql`c.search_text`, text), " AND ");
-  return probe({ test, indexed: hasTrigram(text) });
+  return probe({ test: customerHasWords(text), indexed: hasTrigram(text) });
 }
 
-/** One condition for each word of `search`, on a column of folded text. */
-export function containsWords(column: Sql, search: string): Sql[] {
+/** The same as a test of the row `customers c`, in the form that its indexes answer. */
+export function customerHasWords(text: string): Sql {
+  const foreign = wordsOf(text).filter((word) => hasTrigram(word) && /\P{ASCII}/u.test(word));
+  return join([...containsWords(sql`c.search_text`, text), ...foreign.map(hasSpelling)], " AND ");
+}
+
+/** For the index of prisma/sql/12-other-alphabets.sql. Without that, planning reduces it to true. */
+function hasSpelling(word: string): Sql {
+  const spelling = sql`ascii_spelling(fold_text(${word}::text))`;
+  return sql`(NOT trigrams_miss_letters() OR length(${spelling}) < 3
+    OR octet_length(c.search_text) <> length(c.search_text)
+      AND ascii_spelling(c.search_text) LIKE '%' || ${spelling} || '%')`;
+}
+
+function wordsOf(search: string): string[] {
   // A lone accent folds to nothing, and would match everyone.
   const words = new Set(search.split(/[\s\u0085]+/).filter((word) => /\P{M}/u.test(word)));
   if (words.size > limits.searchWords) {
     throw new Refusal("LIMIT_EXCEEDED", `A search may have at most ${limits.searchWords} words.`);
   }
-  return [...words].map((word) => {
+  return [...words];
+}
+
+/** One condition for each word of `search`, on a column of folded text. */
+export function containsWords(column: Sql, search: string): Sql[] {
+  return wordsOf(search).map((word) => {
     const folded = sql`fold_text(${word}::text)`;
     // With no trigram to look for, LIKE would read the whole index and then the whole table.
     if (!hasTrigram(word)) return sql`strpos(${column}, ${folded}) > 0`;

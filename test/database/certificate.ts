@@ -1,0 +1,29 @@
+import { generateKeyPairSync, sign, X509Certificate } from "node:crypto";
+
+/** One value in DER, of less than 64 KB. Text is taken as hexadecimal. */
+function der(tag, ...parts) {
+  const body = Buffer.concat(parts.map((part) => Buffer.from(part, "hex")));
+  const { length } = body;
+  const size =
+    length < 128 ? [length] : length < 256 ? [0x81, length] : [0x82, length >> 8, length];
+  return Buffer.concat([Buffer.from([tag, ...size]), body]);
+}
+const sequence = (...parts) => der(0x30, ...parts);
+
+/** A key and a self-signed certificate for the host, made afresh so that the project holds no key. */
+export function selfSigned(host) {
+  const { publicKey, privateKey } = generateKeyPairSync("ec", { namedCurve: "P-256" });
+  const ecdsaWithSha256 = sequence(der(0x06, "2a8648ce3d040302"));
+  const name = sequence(der(0x31, sequence(der(0x06, "550403"), der(0x0c, Buffer.from(host)))));
+  const validity = sequence(
+    der(0x17, Buffer.from("200101000000Z")),
+    der(0x18, Buffer.from("99991231235959Z")),
+  );
+  const key = publicKey.export({ type: "spki", format: "der" });
+  const signed = sequence(der(0x02, "01"), ecdsaWithSha256, name, validity, name, key);
+  const signature = der(0x03, "00", sign("sha256", signed, privateKey));
+  return {
+    cert: new X509Certificate(sequence(signed, ecdsaWithSha256, signature)).toString(),
+    key: privateKey.export({ type: "pkcs8", format: "pem" }),
+  };
+}
