@@ -1,9 +1,10 @@
 // Times `tagCustomers` on 200,000 customers beside a plain INSERT … SELECT of the same rows, then
-// what its record for an undo costs, and how long other writers wait beside bulk changes.
+// what its record for an undo costs, and other writers beside bulk changes and an old snapshot.
 // Usage: npm run bench:bulk -- [CUSTOMERS] [--data DIR]
 import assert from "node:assert/strict";
 import { parseArgs } from "node:util";
 import { timeBystanders } from "./bulk/bystanders.ts";
+import { timeOldSnapshot } from "./bulk/old-snapshot.ts";
 import { timeUndoCost } from "./bulk/undo-cost.ts";
 import { percentile, table, target, timeOnce } from "./support/measure.ts";
 import { onStage, readSize } from "./support/stage.ts";
@@ -49,5 +50,6 @@ await onStage({ size: readSize(positionals[0]), data: values.data }, async (stag
 
   await timeUndoCost(stage, count, "bulk 0");
   await timeBystanders(stage, count);
+  await timeOldSnapshot(stage);
   await sql("DELETE FROM tag_changes; DELETE FROM tags WHERE key = 'chosen' OR key LIKE 'bulk %'");
 });
