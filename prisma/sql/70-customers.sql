@@ -56,10 +56,11 @@ BEGIN
     PERFORM write_field_sets(id / 32000, array_agg(id % 32000), NULL, NULL)
     FROM written GROUP BY id / 32000;
   ELSE
-    PERFORM write_field_sets(id / 32000, array_agg(DISTINCT id % 32000), array_agg(field_id), array_agg(value))
+    PERFORM write_field_sets(id / 32000, array_agg(DISTINCT id % 32000), array_agg(entry.field_id), array_agg(entry.value))
     FROM (SELECT array_agg(id) AS ids, array_agg(name) AS names FROM declared_attributes
           WHERE type IN ('TEXT', 'BOOLEAN')) declared, written,
-         set_entries(ARRAY[email, external_id, first_name, last_name, company, phone], attributes, ids, names)
+         set_entries(ARRAY[email, external_id, first_name, last_name, company, phone], attributes,
+                     declared.ids, declared.names) entry
     GROUP BY id / 32000;
   END IF;
   RETURN NULL;

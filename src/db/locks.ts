@@ -1,4 +1,4 @@
-import { type Queryable, queryOne, sql } from "./sql.ts";
+import { type Queryable, queryOne, type Sql, sql } from "./sql.ts";
 
 // Writers avoid deadlocks by taking locks in one order, each held until the transaction ends:
 //   1. lockBulk, if the change spans customers or touches segments
@@ -55,26 +55,30 @@ export async function lockTagNames(
   mode: "shared" | "exclusive",
 ): Promise<void> {
   if (names.length === 0) return;
-  const distinct = [...new Set(names)];
-  const each = distinct.length <= mostNames ? distinct : [];
-  const keys = (wide: number[]) => sql`(
-    SELECT ${lockSpaces.anyTag}::int AS space, unnest(${wide}::int[]) AS key
-    UNION ALL SELECT ${lockSpaces.tagName}::int, hashtext(name_key(unnest(${each}::text[])))) keys`;
-  const { gate, someName, everyName } = anyTag;
-
-  if (mode === "exclusive") {
-    const wide = each.length > 0 ? [gate, someName] : [gate, everyName, someName];
-    await tx.$executeRaw`/* lock tag names */
-      SELECT pg_advisory_xact_lock(space, key # lock_key()) FROM ${keys(wide)}`;
-    return;
-  }
+  if (mode === "exclusive") return void (await tx.$executeRaw(takeTagNames(names)));
+  const keys = keysOf(names, { few: [anyTag.everyName], many: [anyTag.someName] });
   const { shared } = await queryOne<{ shared: boolean }>(
     tx,
     sql`/* share tag names */
-      SELECT bool_and(pg_try_advisory_xact_lock_shared(space, key # lock_key())) AS shared
-      FROM ${keys([each.length > 0 ? everyName : someName])}`,
+      SELECT bool_and(pg_try_advisory_xact_lock_shared(space, key # lock_key())) AS shared FROM ${keys}`,
   );
   if (!shared) throw new TagsBusy();
+}
+
+/** The exclusive `lockTagNames`, as a statement for any connection. */
+export function takeTagNames(names: readonly string[]): Sql {
+  const { gate, someName, everyName } = anyTag;
+  const keys = keysOf(names, { few: [gate, someName], many: [gate, everyName, someName] });
+  return sql`/* lock tag names */ SELECT pg_advisory_xact_lock(space, key # lock_key()) FROM ${keys}`;
+}
+
+/** Rows of `(space, key)`: the locks in `anyTag` for a list of that length, then a short list's names. */
+function keysOf(names: readonly string[], wide: { few: number[]; many: number[] }): Sql {
+  const distinct = [...new Set(names)];
+  const [shared, each] = distinct.length <= mostNames ? [wide.few, distinct] : [wide.many, []];
+  return sql`(
+    SELECT ${lockSpaces.anyTag}::int AS space, unnest(${shared}::int[]) AS key
+    UNION ALL SELECT ${lockSpaces.tagName}::int, hashtext(name_key(unnest(${each}::text[])))) keys`;
 }
 
 /** Waits until no bulk change has any tag, and keeps the next from taking one. */

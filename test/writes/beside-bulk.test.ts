@@ -22,7 +22,7 @@ beforeAll(() =>
     INSERT INTO tags (name) VALUES ('member');
     INSERT INTO customer_tags SELECT c.id, t.id FROM customers c, tags t WHERE c.id > 2000;
     CREATE FUNCTION pause() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
-      IF (SELECT count(*) FROM written) > 100 THEN PERFORM pg_advisory_xact_lock(1); END IF;
+      IF (SELECT count(*) FROM written) > 50 THEN PERFORM pg_advisory_xact_lock(1); END IF;
       RETURN NULL;
     END $$;
     CREATE TRIGGER pause_on_insert AFTER INSERT ON customer_tags REFERENCING NEW TABLE AS written
@@ -87,6 +87,45 @@ test.each([
   );
   await Promise.all(related);
   expect(await count(`${tag} and company = "${kind}"`)).toBe(20);
+});
+
+test("beside an import, likewise, though the tag is one that it makes", async () => {
+  const { create, count } = does();
+  const rows = Array.from({ length: 200 }, (_, n) => `${n}@import.example,imported\n`);
+  const related = [];
+  const response = await during(
+    () => fetch(`${api.url}/import`, { method: "POST", body: `email,tags\n${rows.join("")}` }),
+    async () => {
+      while (related.length < 12) {
+        related.push(create({ company: "Related", tags: ["imported"] }));
+        await eventually(api.db.writesBehindBulk).toBe(related.length);
+      }
+      await create({ company: "Meanwhile", tags: ["other"] });
+    },
+  );
+  expect(await response.json()).toMatchObject({ created: 200 });
+  await Promise.all(related);
+  expect(await count("imported")).toBe(212);
+  await api.sql("DELETE FROM customers WHERE email IS NOT NULL");
+});
+
+test("beside a declaration, writes of its attribute go on, and are converted", async () => {
+  const { create, must, count } = does();
+  await api.sql(`UPDATE customers SET attributes = '{"spent": "1,50"}' WHERE company = 'Acme';
+    CREATE TRIGGER a_pause AFTER UPDATE ON customers REFERENCING NEW TABLE AS written
+      FOR EACH STATEMENT EXECUTE FUNCTION pause()`);
+  await during(
+    () =>
+      must(`mutation { declareAttribute(input: { name: "spent", type: NUMBER, decimalMark: "," }) {
+        userErrors { message } } }`),
+    async () => {
+      const { attributes } = await create({ company: "Meanwhile", attributes: { spent: "2,50" } });
+      expect(attributes).toEqual({ spent: 2.5 });
+      await must(ops.UpdateCustomer, { input: { id: id(500), attributes: { spent: "3,50" } } });
+      expect(await count("spent = 1.5")).toBe(0);
+    },
+  );
+  expect([await count("spent = 1.5"), await count("spent > 2")]).toEqual([149, 2]);
 });
 
 test("a writer on another server waits its turn too, holding none of its connections", async () => {

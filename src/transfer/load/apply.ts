@@ -2,7 +2,7 @@ import type pg from "pg";
 import type { Database } from "../../db/database.ts";
 import { databaseFailure, lostRace } from "../../db/failures.ts";
 import { vacuumFilled } from "../../db/fill.ts";
-import { lockBulkSql } from "../../db/locks.ts";
+import { lockBulkSql, takeTagNames } from "../../db/locks.ts";
 import { eventStatement } from "../../events/record.ts";
 import * as batch from "./batch.ts";
 import type { Conversions } from "./conversions.ts";
@@ -113,7 +113,7 @@ async function applyBatch(
       const most = Math.ceil(size.customers / 3 ** (attempt - 1));
       await client.query(batch.planBatch, [after, most, !dryRun, Boolean(mirror), size.taggings]);
       if (mirror) await client.query(mirror.plan);
-      if (!dryRun) await client.query(batch.createTags);
+      if (!dryRun) await createTags(client);
       await client.query(batch.planTaggings);
       const counts = (await client.query(batch.countBatch)).rows[0] as batch.BatchCounts;
       const { created, updated, unchanged } = counts;
@@ -128,6 +128,15 @@ async function applyBatch(
       await client.query("ROLLBACK");
     }
   }
+}
+
+/** Unless their names are taken, a writer of one waits for the commit with a connection in hand. */
+async function createTags(client: pg.Client): Promise<void> {
+  const names = (await client.query<{ name: string }>(batch.newTags)).rows.map(({ name }) => name);
+  if (names.length === 0) return;
+  const { text, values } = takeTagNames(names);
+  await client.query(text, values);
+  await client.query(batch.createTags, [names]);
 }
 
 async function write(

@@ -71,12 +71,13 @@ const batchTags = (
 ) => `(SELECT DISTINCT unnest(${list}) AS number FROM import_batch) used,
   LATERAL (SELECT name, key FROM import_tags WHERE number = used.number OFFSET 0) named`;
 
-export const createTags = `/* create imported tags */
-  INSERT INTO tags (name)
+export const newTags = `/* new imported tags */
   SELECT DISTINCT ON (named.key) named.name FROM ${batchTags("tags")}
   WHERE NOT EXISTS (SELECT FROM tags WHERE key = named.key OFFSET 0)
-  ORDER BY named.key, used.number
-  ON CONFLICT (key) DO NOTHING`;
+  ORDER BY named.key, used.number`;
+
+export const createTags = `/* create imported tags */
+  INSERT INTO tags (name) SELECT unnest($1::text[]) ON CONFLICT (key) DO NOTHING`;
 
 const missingTaggings = (among: string) => `
   FROM (SELECT id, is_new, unnest(tags) AS number FROM import_batch WHERE ${among}) b
