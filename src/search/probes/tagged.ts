@@ -37,7 +37,7 @@ export function taggedWithin(name: string, span: Span): Probe {
         FROM (SELECT coalesce(sum(bit_count(bits)), 0)::bigint * ${stepsPerLookUp} AS budget FROM ${held}) price,
           (SELECT coalesce(sum(members), 0) AS total FROM tag_totals WHERE tag_id = ${tagId}) tag,
           LATERAL (SELECT count(*) AS inside FROM (
-            ${taggings(span, sql`true`)} ORDER BY ct.tagged_at LIMIT least(budget, total / 2 + 1)) early) counted`);
+            ${taggings(span, sql`true`)} ORDER BY ct.tagged_at LIMIT least(price.budget, tag.total / 2 + 1)) early) counted`);
       const chosen = (way: Sql) => sql`(SELECT way = ${way} FROM ${route})`;
       const ids = [
         sql`SELECT id FROM (${idsIn(held)}) candidate, LATERAL ${timeOf(sql`candidate.id`)}
