@@ -101,14 +101,10 @@ BEGIN
   RETURN NULL;
 END $$;
 
-CREATE OR REPLACE FUNCTION watches_see_rebuild() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-BEGIN
-  PERFORM note_for_watches(NULL, NULL);
-  RETURN NULL;
-END $$;
-
+-- While the loader is filling, derive_bitmaps leaves the notes.
 CREATE OR REPLACE TRIGGER watches_on_insert AFTER INSERT ON customer_tags REFERENCING NEW TABLE AS written
-  FOR EACH STATEMENT EXECUTE FUNCTION watches_see_taggings();
+  FOR EACH STATEMENT WHEN (pg_trigger_depth() > 0 OR current_setting('tagsieve.filling', true) IS DISTINCT FROM 'on')
+  EXECUTE FUNCTION watches_see_taggings();
 CREATE OR REPLACE TRIGGER watches_on_delete AFTER DELETE ON customer_tags REFERENCING OLD TABLE AS written
   FOR EACH STATEMENT EXECUTE FUNCTION watches_see_taggings();
 CREATE OR REPLACE TRIGGER watches_on_update AFTER UPDATE ON customer_tags
@@ -116,7 +112,8 @@ CREATE OR REPLACE TRIGGER watches_on_update AFTER UPDATE ON customer_tags
   FOR EACH STATEMENT EXECUTE FUNCTION watches_see_taggings();
 
 CREATE OR REPLACE TRIGGER watches_on_insert AFTER INSERT ON customers REFERENCING NEW TABLE AS written
-  FOR EACH STATEMENT EXECUTE FUNCTION watches_see_customers();
+  FOR EACH STATEMENT WHEN (pg_trigger_depth() > 0 OR current_setting('tagsieve.filling', true) IS DISTINCT FROM 'on')
+  EXECUTE FUNCTION watches_see_customers();
 CREATE OR REPLACE TRIGGER watches_on_delete AFTER DELETE ON customers REFERENCING OLD TABLE AS written
   FOR EACH STATEMENT EXECUTE FUNCTION watches_see_customers();
 CREATE OR REPLACE TRIGGER watches_on_update AFTER UPDATE ON customers
@@ -127,8 +124,3 @@ CREATE OR REPLACE TRIGGER watches_on_update AFTER UPDATE OF filter ON segments
   FOR EACH ROW WHEN (OLD.filter <> NEW.filter) EXECUTE FUNCTION watches_see_filter();
 CREATE OR REPLACE TRIGGER watches_on_write AFTER INSERT OR UPDATE OR DELETE ON tagsieve_settings
   FOR EACH ROW EXECUTE FUNCTION watches_see_setting();
-
--- Only rebuild_bitmaps deletes chunks. It follows a TRUNCATE, a repair and a restore, which is why
--- a backup needs no notes.
-CREATE OR REPLACE TRIGGER watches_on_rebuild AFTER DELETE ON bitmap_chunks
-  FOR EACH STATEMENT EXECUTE FUNCTION watches_see_rebuild();

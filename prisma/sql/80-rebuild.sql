@@ -13,6 +13,7 @@ BEGIN
   positions := ARRAY(SELECT id % 32000 FROM customers WHERE id BETWEEN first_id AND last_id);
   RETURN QUERY SELECT * FROM note_customers(in_chunk, positions, positions);
   PERFORM write_field_sets(in_chunk, positions, NULL, NULL);
+  PERFORM note_for_watches(in_chunk, ARRAY(SELECT in_chunk * 32000 + unnest(positions)));
 
   -- A mask for each of very many rare tags would not fit in an array.
   WITH held AS MATERIALIZED (
@@ -42,6 +43,8 @@ BEGIN
   DELETE FROM field_chunks;
   DELETE FROM field_sets;
   DELETE FROM field_slices;
+  -- Chunks may be gone. A restore ends here too, which is why a backup needs no notes.
+  PERFORM note_for_watches(NULL, NULL);
   PERFORM derive_bitmaps(id / 32000, min(id), max(id)) FROM customers GROUP BY id / 32000 ORDER BY id / 32000;
   INSERT INTO tag_totals (tag_id, members, trashed)
   SELECT set_id, sum(members), sum(trashed) FROM tag_bitmaps WHERE set_id >= 0 GROUP BY set_id;

@@ -14,6 +14,7 @@ export const derivedTables = [
   "field_sets",
   "field_slices",
   "set_aside",
+  "watch_notes",
 ];
 
 const tableShape = z.object({

@@ -9,6 +9,7 @@ import { pruneJobs } from "../jobs/job.ts";
 import { mendQueue } from "../jobs/queue.ts";
 import { ensureQueue } from "../jobs/queue-schema.ts";
 import { runQueue } from "../jobs/runner.ts";
+import { look } from "../segments/watch/look.ts";
 import { pruneChanges } from "../tags/changes/prune.ts";
 import { finishInterruptedLoad } from "../transfer/load/put-back.ts";
 import { createCourier } from "../webhooks/courier.ts";
@@ -19,7 +20,7 @@ export interface WorkerOptions extends WorkerSettings {
   log: Logger;
   /** How long a receiver has to answer. 15 seconds by default. */
   webhookTimeoutMs?: number | undefined;
-  /** How often the queue is mended and the log pruned. 10 seconds by default. */
+  /** How often the queue is mended, the log pruned and watches' clocks moved on. 10 seconds by default. */
   upkeepMs?: number | undefined;
 }
 
@@ -33,6 +34,8 @@ const graceMs = 2_000;
 const stopWithinMs = 5_000;
 const afterFailureMs = 1_000;
 const backlogPollMs = 1_000;
+/** Between looks at watched segments: ten times as long as the last took, within these bounds. */
+const lookRestMs = { least: 250, most: 1_000 };
 /** Failures closer together than this are one outage. */
 const outageGapMs = 30_000;
 
@@ -78,6 +81,12 @@ export function startWorkers(options: WorkerOptions): Workers {
     }),
     repeat("convert and index attributes", async () => {
       if (!(await stepBacklog())) await pause(backlogPollMs);
+    }),
+    repeat("look at watched segments", async () => {
+      const start = performance.now();
+      if ((await look(db, { tickMs: upkeepMs })).more) return;
+      const rest = 10 * (performance.now() - start);
+      await pause(Math.min(Math.max(rest, lookRestMs.least), lookRestMs.most));
     }),
     repeat("apply retention", async () => {
       await settleLog(db);
