@@ -18,6 +18,7 @@ import { warmUp } from "./search/question.ts";
 import { benchRareTags } from "./search/rare-tags.ts";
 import { benchBesideRelease } from "./search/release.ts";
 import { benchRows } from "./search/rows.ts";
+import { benchWatch } from "./search/watch.ts";
 import { mainOf } from "./support/command.ts";
 import { onStage, readSize, type Stage } from "./support/stage.ts";
 
@@ -46,6 +47,7 @@ const parts: Record<
   insight: benchInsight,
   awkward: benchAwkward,
   load: benchLoad,
+  watch: benchWatch,
   rare: benchRareTags,
   release(stage) {
     assert(values.release, "This part needs --release, a built checkout of the other version.");
