@@ -17,6 +17,9 @@ interface Flags extends SyncFlags {
 
 const repeatable = (value: string, earlier: string[] = []) => [...earlier, value];
 
+/** A URL in the wrong place is quoted back, perhaps in part. Our own examples start with USER. */
+const withoutUrls = (text: string) => text.replace(/:\/\/(?!USER:).*/g, "://…");
+
 export const syncCommand = () =>
   new Command("sync")
     .description("mirror the customers of a MySQL, MariaDB or PostgreSQL database")
@@ -32,8 +35,7 @@ export const syncCommand = () =>
     .option("--tag-separator <character>", "between the tags in a cell, or none")
     .option("--date-order <order>", "dmy or mdy, for text such as 01/02/2024")
     .option("--decimal-mark <character>", "'.' or ',', for text such as 1.234")
-    // A URL in the wrong place is quoted back.
-    .configureOutput({ outputError: (text, write) => write(text.replace(/\/\/.*@/, "//***@")) })
+    .configureOutput({ outputError: (text, write) => write(withoutUrls(text)) })
     .action(run);
 
 async function run(url: string | undefined, flags: Flags, command: Command) {

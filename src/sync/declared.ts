@@ -1,4 +1,7 @@
 import type pg from "pg";
+import { readDeclarations } from "../attributes/declarations.ts";
+import { Refusal } from "../errors.ts";
+import { quote } from "../text.ts";
 import { convertValue, type Declarations } from "../values/convert.ts";
 
 const atOnce = 5_000;
@@ -32,6 +35,19 @@ export async function followDeclarations(client: pg.Client, declarations: Declar
       `UPDATE sync_plan p SET was = was || given.present
        FROM jsonb_to_recordset($1) given (line integer, present jsonb) WHERE p.line = given.line`,
       [JSON.stringify(converted)],
+    );
+  }
+}
+
+export const holdDeclarations = "SELECT FROM share_declarations()";
+
+/** In a batch that holds the declarations: ends the run rather than store unconverted values. */
+export async function refuseNewDeclarations(client: pg.Client, readings: Declarations) {
+  for (const [name, { type }] of await readDeclarations(client)) {
+    if (type === "TEXT" || type === readings.get(name)?.type) continue;
+    throw new Refusal(
+      "CONFLICT",
+      `The attribute ${quote(name)} was declared during the run. The next run completes this one.`,
     );
   }
 }

@@ -5,8 +5,9 @@ import type { ColumnReport } from "../transfer/report.ts";
 import { describeColumns } from "../transfer/rows/describe.ts";
 import { headerKey } from "../transfer/rows/headers.ts";
 import { type Layout, settleLayout } from "../transfer/rows/layout.ts";
+import type { Declarations } from "../values/convert.ts";
 import type { SyncOptions } from "./options.ts";
-import type { Snapshot } from "./snapshot.ts";
+import { digestOf, type Snapshot } from "./snapshot.ts";
 import { isSecretValue } from "./source/secrets.ts";
 
 interface Settling {
@@ -14,12 +15,13 @@ interface Settling {
   options: SyncOptions;
   /** Some id has several rows. */
   repeats: boolean;
+  declared: Declarations;
   onRead: OnRead;
 }
 
 /** An import's layout, with what a database says and a file cannot. */
 export async function settleSyncLayout(table: Table, settling: Settling): Promise<Layout> {
-  const { snapshot, options, repeats, onRead } = settling;
+  const { snapshot, options, repeats, declared, onRead } = settling;
   const mappings: Mapping[] = [...options.mappings];
   let oneTagInEach = repeats;
   for (const [at, column] of snapshot.columns.entries()) {
@@ -34,7 +36,17 @@ export async function settleSyncLayout(table: Table, settling: Settling): Promis
   }
   const tagSeparator =
     options.tagSeparator === undefined && oneTagInEach ? null : options.tagSeparator;
-  return settleLayout(table, { ...options, mappings, tagSeparator }, onRead);
+  return settleLayout(table, { ...options, mappings, tagSeparator }, onRead, declared);
+}
+
+/** Of how rows are read, which is the same for the run that declares a column and for the next. */
+export function layoutDigest(layout: Layout, { columns }: Snapshot): number {
+  const readings = [layout, columns.map(({ kind }) => kind)];
+  return digestOf(
+    JSON.stringify(readings, (key, value) =>
+      key === "declares" ? undefined : (value ?? undefined),
+    ),
+  );
 }
 
 const reasons = { secret: "looks like a secret", binary: "binary", ignored: "" };
@@ -42,9 +54,9 @@ const reasons = { secret: "looks like a secret", binary: "binary", ignored: "" }
 export function describeSyncColumns(
   layout: Layout,
   table: Table,
-  { columns }: Snapshot,
+  { snapshot: { columns }, declared }: { snapshot: Snapshot; declared: boolean },
 ): ColumnReport[] {
-  return describeColumns(layout, { ...table, format: "csv" }).map((described, at) => {
+  return describeColumns(layout, { ...table, format: "csv" }, { declared }).map((described, at) => {
     const { name, field } = described;
     const { kind, leftOut } = columns[at] ?? {};
     if (leftOut) return { name, field, ...(reasons[leftOut] && { detail: reasons[leftOut] }) };

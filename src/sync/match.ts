@@ -88,7 +88,7 @@ const ifChanged = (column: string) =>
 
 // Only what the source has changed is written, so a value that was edited here lasts until then.
 // An external id that is not the source's is never replaced, nor does a creation move later.
-const keepChanges = `/* keep the changed values */
+export const keepChanges = `/* keep the changed values */
   UPDATE import_rows r SET ${textColumns.filter((column) => column !== "external_id").map(ifChanged)},
     external_id = CASE WHEN (c.external_id IS NULL OR c.external_id = p.was ->> 'external_id') AND NOT EXISTS (
       SELECT FROM customers WHERE index_key(external_id) = index_key(r.external_id)
@@ -101,7 +101,7 @@ const keepChanges = `/* keep the changed values */
 
 /** Leaves the loader's tables as its own matching would. Returns the number of customers. */
 export async function handToLoader(client: pg.Client, rejections: Rejections): Promise<number> {
-  await client.query(`${keepChanges};
+  await client.query(`/* name the members */
     CREATE TEMP TABLE import_members AS
     SELECT line, customer_id, NULL::text AS known_email, line AS first_line FROM sync_plan;
     ANALYZE import_members`);

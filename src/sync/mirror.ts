@@ -1,5 +1,7 @@
 import type pg from "pg";
 import { type Applying, applyRows, type Mirror } from "../transfer/load/apply.ts";
+import type { Declarations } from "../values/convert.ts";
+import { holdDeclarations, refuseNewDeclarations } from "./declared.ts";
 import { followTags } from "./losses.ts";
 import * as batch from "./mirror-batch.ts";
 import type { SyncCounts } from "./report.ts";
@@ -14,20 +16,28 @@ export const nothingMirrored = (): Mirrored => ({
   ...{ trashed: 0, restored: 0, inTrash: 0 },
 });
 
-/** Carries out `sync_plan` through the loader. `source` goes into the events. */
+interface Mirroring {
+  /** For the events. */
+  source: string;
+  /** By which the rows were converted. */
+  readings: Declarations;
+}
+
+/** Carries out `sync_plan` through the loader. */
 export async function mirrorRows(
   client: pg.Client,
-  source: string,
+  { source, readings }: Mirroring,
   applying: Applying,
 ): Promise<Mirrored> {
   const total = nothingMirrored();
   let latest = nothingMirrored();
-  const lock = applying.dryRun ? [] : [batch.lockCustomers];
+  const lock = applying.dryRun ? [] : [holdDeclarations, batch.lockCustomers];
   const mirror: Mirror = {
     plan: [followTags, batch.takeRows, ...lock, batch.dropContested, batch.planLosses].join(";"),
     beforeWrite: batch.beforeWrite,
     afterWrite: batch.afterWrite,
     async describe() {
+      if (!applying.dryRun) await refuseNewDeclarations(client, readings);
       latest = (await client.query(batch.countBatch)).rows[0];
       const { inTrash, ...counts } = latest;
       const changes = counts.created + counts.updated + counts.trashed + counts.restored;

@@ -1,31 +1,36 @@
 import type pg from "pg";
+import { readDeclarations } from "../attributes/declarations.ts";
 import type { Writer } from "../db/database.ts";
 import { withConnection } from "../transfer/connection.ts";
+import { declareColumns, vetColumns } from "../transfer/declare-columns.ts";
 import { scratchFile } from "../transfer/files/input.ts";
 import type { ImportControls, Progress } from "../transfer/import.ts";
 import { takeTurn } from "../transfer/load/put-back.ts";
 import { firstRejections, type Rejections } from "../transfer/load/rejections.ts";
+import { attributeReadings } from "../transfer/rows/layout.ts";
 import { stageChanged } from "./changed-rows.ts";
 import { isWanted } from "./columns.ts";
+import { followDeclarations } from "./declared.ts";
 import { excesses } from "./guards.ts";
-import { describeSyncColumns, settleSyncLayout } from "./layout.ts";
+import { describeSyncColumns, layoutDigest, settleSyncLayout } from "./layout.ts";
 import { rememberNames } from "./losses.ts";
-import { handToLoader, matchChanged } from "./match.ts";
+import { handToLoader, keepChanges, matchChanged } from "./match.ts";
 import { mirrorRows, nothingMirrored } from "./mirror.ts";
 import type { SyncOptions } from "./options.ts";
 import { groupIds, planChanges } from "./plan.ts";
 import type { SyncReport } from "./report.ts";
-import { digestOf, takeSnapshot } from "./snapshot.ts";
+import { takeSnapshot } from "./snapshot.ts";
 import { readSource } from "./source/read.ts";
 import { enterSource, saveSource } from "./sources.ts";
 import { tableOf } from "./table.ts";
 
 /** One run. It has read the whole source, and weighed what it would take away, before it writes. */
 export async function syncCustomers(
-  { db, actor }: Writer,
+  writer: Writer,
   options: SyncOptions,
   { onProgress, signal, largeFrom }: ImportControls = {},
 ): Promise<SyncReport> {
+  const { db, actor } = writer;
   const { dryRun, force } = options;
   const source = options.name || options.address.label;
   const rejections: Rejections = { count: 0, rows: [] };
@@ -45,26 +50,40 @@ export async function syncCustomers(
     const repeats = (await groupIds(client)) < rows - rejections.count;
     const table = tableOf(snapshot);
     const onRead = () => show("Checking");
-    const layout = await settleSyncLayout(table, { snapshot, options, repeats, onRead });
+    const declared = await readDeclarations(client);
+    const layout = await settleSyncLayout(table, { snapshot, options, repeats, declared, onRead });
+    const declaring = { given: options, warnings: table.warnings };
+    await vetColumns(writer, layout, declaring);
+    const readings = attributeReadings(layout);
 
-    const seed = digestOf(JSON.stringify([layout, snapshot.columns.map(({ kind }) => kind)]));
-    const planned = await planChanges(client, { seed, rows });
+    const planned = await planChanges(client, { seed: layoutDigest(layout, snapshot), rows });
     await stageChanged(client, { snapshot, table, layout, rejections, onRead });
     show("Matching");
     if (!dryRun) await takeTurn(db, client);
     const purged = planned.purged + (await matchChanged(client, rejections));
     const total = await handToLoader(client, rejections);
     await client.query(rememberNames);
+    await followDeclarations(client, declared);
 
     const refusals = force ? [] : await excesses(client, changed);
     const stopped = refusals.length > 0;
-    if (!stopped && !dryRun && (!changed.known || changed.address || changed.query)) {
-      await saveSource(client, options);
+    const writes = !stopped && !dryRun;
+    if (writes) {
+      if (!changed.known || changed.address || changed.query) await saveSource(client, options);
+      await declareColumns(writer, layout, {
+        ...declaring,
+        onProgress: ({ step, done, total }) => show(step, done, total),
+      });
+      if (layout.columns.some(({ declares }) => declares)) {
+        await followDeclarations(client, await readDeclarations(client));
+      }
     }
+    await client.query(keepChanges);
     const onBatch = (done: number) => show(dryRun ? "Comparing" : "Writing", done, total);
+    const applying = { db, actor, dryRun, rejections, largeFrom, onBatch };
     const { inTrash, ...counts } = stopped
       ? nothingMirrored()
-      : await mirrorRows(client, source, { db, actor, dryRun, rejections, largeFrom, onBatch });
+      : await mirrorRows(client, { source, readings }, applying);
 
     return {
       source,
@@ -74,7 +93,7 @@ export async function syncCustomers(
       rows,
       rejected: await withIds(client, rejections),
       rejectedCount: rejections.count,
-      columns: describeSyncColumns(layout, table, snapshot),
+      columns: describeSyncColumns(layout, table, { snapshot, declared: writes }),
       warnings: [
         ...table.warnings,
         ...(rows === 0 ? ["The source has no rows."] : []),

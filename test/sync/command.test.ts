@@ -95,11 +95,12 @@ describe("the command", () => {
         [missing],
         [`postgres://me:${password}@127.0.0.1/shop`],
         [`--url=${source.url}`],
-        ["--every", source.url, source.url],
+        ["--every", `mysql://db/shop?password=${password}`, source.url],
       ].map((args) => run(["sync", ...args])),
     );
     expect(results.map(({ status }) => status)).toEqual([1, 2, 2, 2]);
     expect(results[0].stderr).toContain('"no_such_database" does not exist');
+    expect(results[1].stderr).toContain("mysql://USER:PASSWORD@HOST:3306/NAME or postgres://");
     expect(JSON.stringify(results)).not.toContain("s3cr");
   });
 
