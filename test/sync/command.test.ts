@@ -38,7 +38,7 @@ async function relayTo(sourceUrl) {
 forEachEngine((engine) => {
   const { api, source, find } = useSync(engine);
 
-  test("--every rides out a source that breaks off, and ends on SIGTERM while it hangs", async () => {
+  test("--every rides out outages of either database, and ends on SIGTERM while it hangs", async () => {
     const people = many(1_500, () => ({ first_name: "n".repeat(100) }));
     await source.sql(holding(people));
     const relay = await relayTo(source.url);
@@ -55,7 +55,12 @@ forEachEngine((engine) => {
     await expect.poll(() => command.output.stdout, patience).toContain("1 updated");
     expect((await find("p1")).attributes).toEqual({ plan: "gold" });
 
-    Object.assign(relay, { allowance: 100_000, stalled: true, connections: 0 });
+    // Our own database goes too, while a run is waiting for the source.
+    Object.assign(relay, { allowance: 100_000, stalled: true });
+    const cutOff = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+      WHERE datname = current_database() AND query LIKE 'COPY sync_seen%'`;
+    await expect.poll(() => api.sql(cutOff), patience).toHaveLength(1);
+    relay.connections = 0;
     await expect.poll(() => relay.connections, patience).toBeGreaterThan(0);
     command.process.kill("SIGTERM");
     const { status, stdout, stderr } = await command.done;

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { checkBitmaps, isClean } from "../../src/bitmaps/check.ts";
 import { contentsOf } from "../setup/sample.ts";
 import { addCustomer } from "../support/customers.ts";
 import * as operations from "../support/operations.ts";
@@ -213,4 +214,17 @@ test("a purge, or another writer's claim to a key, during a run is respected", a
   });
   expect(await running).toMatchObject({ created: 1, updated: 1, rejectedCount: 3 });
   expect([await find("p1"), await tagsOf("stranger")]).toEqual([null, []]);
+});
+
+test("a large first run sets keys aside as an import does, and still knows what it brought", async () => {
+  const key = () =>
+    api.sql("SELECT oid FROM pg_constraint WHERE conname = 'customer_tags_tag_id_fkey'");
+  const before = await key();
+  await addCustomer(api, { email: "p1@example.com", tags: ["a"] });
+  await source.sql(holding(many(9, () => tagged("a"))));
+  expect(await sync({}, { largeFrom: 5 })).toMatchObject({ created: 8, updated: 1 });
+  expect((await key())[0].oid).not.toBe(before[0].oid);
+  expect(await mirror(many(9))).toMatchObject({ updated: 8, unchanged: 1 });
+  expect([await tagsOf("p1"), await tagsOf("p2")]).toEqual([["a"], []]);
+  expect(isClean(await checkBitmaps(api.db))).toBe(true);
 });
