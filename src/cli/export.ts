@@ -1,6 +1,13 @@
 import { Command, Option } from "commander";
-import { type ExportFormat, exportCustomers, exportFormats } from "../transfer/export.ts";
+import { warningsAbout } from "../search/warnings.ts";
+import {
+  checkAudience,
+  type ExportFormat,
+  exportCustomers,
+  exportFormats,
+} from "../transfer/export.ts";
 import { withDatabase } from "./database.ts";
+import { printable } from "./table.ts";
 
 interface Flags {
   format: ExportFormat;
@@ -16,7 +23,10 @@ export const exportCommand = () =>
     )
     .option("--search <words>", "only customers whose name, e-mail, company or phone has them")
     .action((expression: string | undefined, { format, search }: Flags, command: Command) =>
-      withDatabase(command, (db) =>
-        exportCustomers(db, { expression, search, format, open: () => process.stdout }),
-      ),
+      withDatabase(command, async (db) => {
+        const criteria = await checkAudience(db, { expression, search });
+        for (const warning of await warningsAbout(db.primary, criteria))
+          console.error(printable(warning));
+        await exportCustomers(db, { expression, search, format, open: () => process.stdout });
+      }),
     );

@@ -1,8 +1,9 @@
 import { idsOfChunk, storedBits } from "../bitmaps/sets.ts";
 import { type Queryable, raw, sql } from "../db/sql.ts";
-import { attributeOf } from "../filter/tests.ts";
+import { attributeOf, type Test } from "../filter/tests.ts";
 import { leaves } from "../filter/tree.ts";
 import { quote } from "../text.ts";
+import { toNumber } from "../values/numbers.ts";
 import type { Criteria } from "./criteria.ts";
 import { describeUnknownField, spacingAdvice, unknownFields, unknownTags } from "./unknown.ts";
 import { givenAttributes, type WhereInput } from "./where.ts";
@@ -11,8 +12,8 @@ import { givenAttributes, type WhereInput } from "./where.ts";
 export async function warningsAbout(db: Queryable, criteria: Criteria): Promise<string[]> {
   const warnings = (await unknownTags(db, criteria)).flatMap((name) => spacingAdvice(name) ?? []);
   for (const name of unknownFields(criteria)) warnings.push(await describeUnknownField(db, name));
-  for (const [name, type] of typedTests(criteria)) {
-    const mismatch = await describeMismatch(db, criteria, name, type);
+  for (const typed of typedTests(criteria)) {
+    const mismatch = await describeMismatch(db, criteria, typed);
     if (mismatch) warnings.push(mismatch);
   }
   for (const [name, value] of givenAttributes(criteria.where)) {
@@ -49,22 +50,35 @@ function looksLikeTest(value: unknown): boolean {
   return keys.length > 0 && keys.every((key) => operator.test(key));
 }
 
-type Typed = "number" | "date" | "boolean";
+/** A field that is tested as other than text. */
+interface Typed {
+  name: string;
+  type: "number" | "date" | "boolean";
+  tests: Test[];
+}
 
-/** Each field that is tested as other than text, and as what. */
-function typedTests({ filter }: Criteria): Map<string, Typed> {
-  return new Map(
-    leaves(filter).flatMap((leaf) => {
-      if (leaf.kind !== "field" || leaf.test.type === "any" || leaf.test.type === "text") return [];
-      return [[leaf.name, leaf.test.type] as const];
-    }),
-  );
+function typedTests({ filter }: Criteria): Typed[] {
+  const found = new Map<string, Typed>();
+  for (const leaf of leaves(filter)) {
+    if (leaf.kind !== "field" || leaf.test.type === "any" || leaf.test.type === "text") continue;
+    const [{ name, test }, { type }] = [leaf, leaf.test];
+    const tests = [...(found.get(`${type} ${name}`)?.tests ?? []), test];
+    found.set(`${type} ${name}`, { name, type, tests });
+  }
+  return [...found.values()];
+}
+
+/** `zip = 10115` loses nothing by passing over the codes `01234` and `SW1A`, as `zip = 1234` may. */
+function mayBeMeant(text: string, { type, op, values }: Test): boolean {
+  if (type !== "number" || (op !== "=" && op !== "in")) return true;
+  const isAmount = toNumber(text, ".") !== undefined || toNumber(text, ",") !== undefined;
+  return isAmount || values.includes(String(Number(text)));
 }
 
 const sampled = raw("200");
 
 /** A value that cannot be read meets no test, so an amount such as `$1,200` is silently left out. */
-async function describeMismatch(db: Queryable, { facts }: Criteria, name: string, type: Typed) {
+async function describeMismatch(db: Queryable, { facts }: Criteria, { name, type, tests }: Typed) {
   const attribute = attributeOf(name);
   if (attribute === null) {
     const isMisread = name.endsWith("_at") && type !== "date";
@@ -77,16 +91,19 @@ async function describeMismatch(db: Queryable, { facts }: Criteria, name: string
   if (declared?.type.toLowerCase() === type) return false;
 
   const reading = raw(type === "date" ? "read_date(value, 'UTC')" : `read_${type}(value)`);
-  const [odd] = await db.$queryRaw<{ text: string }[]>`/* a value that cannot be read */
-    SELECT value #>> '{}' AS text FROM (
+  const unreadable = await db.$queryRaw<{ text: string }[]>`/* a value that cannot be read */
+    SELECT coalesce(left(value #>> '{}', 100), '') AS text FROM (
       SELECT c.attributes -> ${attribute}::text AS value
       FROM (SELECT * FROM field_sets WHERE field_id = -1 AND key = index_key(${`attributes.${attribute}`}::text)
             ORDER BY chunk DESC LIMIT 1) b
       JOIN customers c ON c.id = ANY ((${idsOfChunk(sql`b.chunk`, storedBits)})[1:${sampled}])) sample
-    WHERE ${reading} IS NULL LIMIT 1`;
+    WHERE ${reading} IS NULL`;
+  const odd = unreadable.find(({ text }) => tests.some((test) => mayBeMeant(text, test)));
   if (!odd) return false;
   const advice = declared
     ? `It is declared ${declared.type}.`
-    : `Declare it as ${type.toUpperCase()} to convert its values.`;
+    : /^0\d+$/.test(odd.text)
+      ? "A leading zero marks a code: compare it with text in quotes."
+      : `Declare it as ${type.toUpperCase()} to convert its values.`;
   return `Some values of ${quote(name)}, such as ${quote(odd.text)}, cannot be read as a ${type}, and so do not meet the test. ${advice}`;
 }
