@@ -25,7 +25,7 @@ test("GraphiQL is one static page that loads nothing from elsewhere", async () =
   expect((await server.send("/graphql", { headers: again })).status).toBe(304);
 });
 
-test("GraphiQL's example uses all, any and none, and works", async () => {
+test("GraphiQL's example mixes tags, a number and a time, and works", async () => {
   const mutation = `mutation ($input: CreateCustomerInput!) {
     createCustomer(input: $input) { customer { id } } }`;
   for (const [firstName, ...tags] of [
@@ -33,8 +33,11 @@ test("GraphiQL's example uses all, any and none, and works", async () => {
     ["LacksOne", "vip", "uk"],
     ["LacksAny", "vip", "newsletter"],
     ["Excluded", "vip", "newsletter", "uk", "churned"],
+    ["Mailed", "vip", "newsletter", "uk", "mailed"],
+    ["Thrifty", "vip", "newsletter", "uk"],
   ]) {
-    await server.query(mutation, { variables: { input: { firstName, tags } } });
+    const attributes = { spent: firstName === "Thrifty" ? 60 : 600 };
+    await server.query(mutation, { variables: { input: { firstName, tags, attributes } } });
   }
   const { customers } = (await server.query(exampleQuery)).json.data;
   expect(customers).toMatchObject({ totalCount: 1, nodes: [{ firstName: "In" }] });
@@ -79,20 +82,16 @@ test.each([
   expect(answer.status).toBeLessThan(500);
 });
 
-test.each([
-  "null",
-  "[]",
-  '"text"',
-  '{"query":"{__typename}","operationName":7}',
-  "{",
-  "\xff",
-])("the body %s is a bad request", async (text) => {
-  const headers = { "content-type": "application/json" };
-  const body = Buffer.from(text, "latin1");
-  const answer = await server.send("/graphql", { method: "POST", headers, body });
-  expect(answer.status).toBe(400);
-  expect(answer.json.errors[0].message).not.toBe("Unexpected error.");
-});
+test.each(["null", "[]", '"text"', '{"query":"{__typename}","operationName":7}', "{", "\xff"])(
+  "the body %s is a bad request",
+  async (text) => {
+    const headers = { "content-type": "application/json" };
+    const body = Buffer.from(text, "latin1");
+    const answer = await server.send("/graphql", { method: "POST", headers, body });
+    expect(answer.status).toBe(400);
+    expect(answer.json.errors[0].message).not.toBe("Unexpected error.");
+  },
+);
 
 test("an unknown path is 404 and a wrong method 405", async () => {
   expect(await server.send("/api/nothing")).toMatchObject({ status: 404, code: "NOT_FOUND" });

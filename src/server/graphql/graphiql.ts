@@ -4,7 +4,8 @@ import { promisify } from "node:util";
 import { gzip } from "node:zlib";
 
 export const exampleQuery = `# Customers with all of these tags, any of
-# those, and none of the others.
+# those and none of the others, who spent
+# over 500 and were not mailed in 30 days.
 # Ctrl-Enter runs it. Ctrl-Space suggests.
 #
 # If the server has API keys, put
@@ -16,15 +17,19 @@ query Audience {
       all: ["vip", "newsletter"]
       any: ["uk", "ie"]
       none: ["unsubscribed", "churned"]
+      fields: [{ name: "spent", number: { gt: 500 } }]
+      not: { tagged: { tag: "mailed", at: { gt: "-30d" } } }
     }
     first: 10
   ) {
     totalCount
     unknownTags
+    warnings
     nodes {
       firstName
       lastName
       email
+      attributes
       tags {
         name
       }
