@@ -1,5 +1,8 @@
 import { expect, test } from "vitest";
-import { runCommand } from "../support/command.ts";
+import { finishBacklog } from "../../src/attributes/backlog.ts";
+import { checkBitmaps, isClean } from "../../src/bitmaps/check.ts";
+import { begin, eventually } from "../events/support.ts";
+import { runCommand, spawnCommand } from "../support/command.ts";
 import { openShop } from "./support.ts";
 
 const commandOn =
@@ -44,4 +47,27 @@ test("the command finishes a conversion that was cut short, and sets the zone", 
   expect(await shop.stored("member")).toEqual([true, false]);
   expect(await shop.sql("SELECT FROM declared_attributes")).toEqual([]);
   expect((await run("time-zone", "asia/tokyo")).stdout).toBe("Asia/Tokyo\n");
+});
+
+test("a declaration whose command is killed half-way is finished by the next process", async () => {
+  const shop = await openShop();
+  const amounts = Array.from({ length: 600 }, (_, n) => n);
+  await shop.store(
+    "spent",
+    amounts.map((n) => `${n} €`),
+  );
+  // The first batch is of 500, so this stops the second.
+  const writer = await begin(shop.databaseUrl, "SELECT FROM customers WHERE id = 600 FOR UPDATE");
+  const env = { DATABASE_URL: shop.databaseUrl };
+  const command = spawnCommand(["attributes", "declare", "spent", "number"], { env });
+  await eventually(async () => (await shop.stored("spent"))[0]).toBe(0);
+  command.process.kill("SIGKILL");
+  await command.done;
+  await writer.commit();
+  expect((await shop.stored("spent")).at(-1)).toBe("599 €");
+
+  await finishBacklog(shop.db);
+  expect(await shop.stored("spent")).toEqual(amounts);
+  expect(await shop.sql("SELECT FROM index_backlog()")).toEqual([]);
+  expect(isClean(await checkBitmaps(shop.db))).toBe(true);
 });

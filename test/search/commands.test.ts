@@ -10,7 +10,10 @@ const tagsieve = (...args) => runCommand(args, { env: { DATABASE_URL: api.databa
 beforeAll(async () => {
   await addCustomers(api, { ann: ["vip", "newsletter"], bob: ["vip"] });
   await addCustomer(api, { firstName: "\u001b[2J李\nEve", tags: ["newsletter"] });
-  await api.sql("INSERT INTO customers (phone) SELECT n FROM generate_series(1, 100) n");
+  await api.sql(`INSERT INTO customers (phone, attributes)
+      SELECT n, jsonb_build_object('n', n, 'odd', n % 2 = 1) FROM generate_series(1, 100) n;
+    INSERT INTO declared_attributes (name, type) VALUES ('n', 'NUMBER'), ('odd', 'BOOLEAN');
+    SELECT index_chunk(field_id, chunk) FROM index_backlog()`);
 });
 
 test("`search` prints the count and a table, with no control character of a user's", async () => {
@@ -63,6 +66,10 @@ test("`check` finds a write that passed the triggers by, and repairs it", async 
 test.each([
   ["tagBitmaps", "DELETE FROM tag_bitmaps WHERE set_id = -3"],
   ["timeBitmaps", "UPDATE time_bitmaps SET bits = ~bits WHERE slice = 40"],
+  ["fieldSets", "DELETE FROM field_sets WHERE value = 'true'"],
+  ["fieldSets", "UPDATE field_sets SET value = '\"example.org\"' WHERE field_id = -3"],
+  ["fieldSlices", "DELETE FROM field_slices WHERE slice = 3"],
+  ["fieldSlices", "UPDATE field_chunks SET scale = 2 WHERE field_id > 0"],
   ["tagTotals", "UPDATE tag_totals SET trashed = 1"],
   ["chunks", "DELETE FROM bitmap_chunks"],
 ])("damage to %s is found and mended", async (kind, damage) => {
@@ -70,6 +77,8 @@ test.each([
   const { wrong } = await checkBitmaps(api.db);
   expect(Object.keys(wrong).filter((key) => wrong[key] > 0)).toEqual([kind]);
   await repairBitmaps(api.db);
+  const filter = { expression: "n between 8 and 11 and odd = true or email_domain = example.com" };
+  expect(await namesOf(api, { filter })).toEqual(["ann", "bob", null, null]);
   expect(isClean(await checkBitmaps(api.db))).toBe(true);
 });
 

@@ -1,16 +1,20 @@
 import { describe, expect, test } from "vitest";
+import { finishBacklog } from "../../src/attributes/backlog.ts";
 import { checkBitmaps, isClean } from "../../src/bitmaps/check.ts";
 import { sql } from "../../src/db/sql.ts";
 import { readFilter } from "../../src/filter/input.ts";
+import { printExpression } from "../../src/filter/text/print.ts";
 import { compileFilter, mostGroupsInOneScan } from "../../src/search/compile.ts";
 import { resolveCriteria } from "../../src/search/criteria.ts";
 import { withMatches } from "../../src/search/matches.ts";
 import { pageOfMatches } from "../../src/search/page-plan.ts";
 import { useApi } from "../support/api.ts";
 import { Search, Segments, TagCounts, Tags } from "../support/operations.ts";
+import { declareUnindexed, indexSome, indexWrites, setZone } from "./model/indexes.ts";
 import { keyOf, matchesOf, namesIn, sorted, tagCountsOf } from "./model/model.ts";
 import { createRandom } from "./model/random.ts";
-import { createWorld, publicId, randomCriteria, randomFilter } from "./model/world.ts";
+import { naturalTypes, ownFields, randomCondition, zones } from "./model/values.ts";
+import { createWorld, publicId, randomCriteria, randomFilter, randomLeaf } from "./model/world.ts";
 import { apiWrites, sqlWrites } from "./model/writes.ts";
 
 const seeds = process.env.SEEDS?.split(",").map(Number) ?? [1, 2];
@@ -18,6 +22,14 @@ const fields = ["UPDATED_AT", "CREATED_AT", "FIRST_NAME", "LAST_NAME", "EMAIL", 
 const orders = fields.flatMap((field) =>
   ["ASC", "DESC"].map((direction) => ({ field, direction })),
 );
+
+/** Of each attribute, in each state of its index. */
+const conditionsEach = Number(process.env.CONDITIONS ?? 6);
+
+const BothSides = `query ($filter: TagFilter!, $expression: String!, $trash: Trash) {
+  meeting: customers(filter: $filter, trash: $trash) { totalCount checksum }
+  others: customers(filter: { not: { expression: $expression } }, trash: $trash) { totalCount }
+}`;
 
 describe.each(seeds)("against a naive evaluation, with seed %i", (seed) => {
   const api = useApi();
@@ -41,7 +53,7 @@ describe.each(seeds)("against a naive evaluation, with seed %i", (seed) => {
         `${why} ${JSON.stringify(paging)}`,
       ).toEqual({
         count: expected.length,
-        page: wanted.map((customer) => [publicId(customer), [...customer.tags].sort()]),
+        page: wanted.map((customer) => [publicId(customer), [...customer.tags.keys()].sort()]),
         more: [from > 0 && expected.length > 0, until < expected.length],
       });
       return found;
@@ -62,11 +74,31 @@ describe.each(seeds)("against a naive evaluation, with seed %i", (seed) => {
 
     const unknown = namesIn(criteria.filter).filter((name) => !world.tags.has(keyOf(name)));
     expect(new Set(unknownTags), why).toEqual(new Set(unknown));
-    // One checksum for each set of customers, and one set for each checksum.
-    const members = String(expected.map(({ id }) => id).sort());
+    checkChecksum(expected, checksum, why);
+  }
+
+  /** One checksum for each set of customers, and one set for each checksum. */
+  function checkChecksum(expected, checksum, why) {
+    const members = Int32Array.from(expected, ({ id }) => id)
+      .sort()
+      .join();
     expect(checksums.get(members) ?? checksum, why).toBe(checksum);
     expect(checksums.get(checksum) ?? members, why).toBe(members);
     checksums.set(members, checksum).set(checksum, members);
+  }
+
+  /** The filter as input, and its `not` as text: the two add up to everyone. */
+  async function checkBothSides(filter, trash = "EXCLUDE") {
+    const expression = printExpression(readFilter(filter));
+    if (expression === "") return;
+    const { meeting, others } = await api.query(BothSides, { filter, expression, trash });
+    const expected = matchesOf(world, { filter, trash });
+    const why = `${expression} in ${world.zone}`;
+    expect([meeting.totalCount, others.totalCount], why).toEqual([
+      expected.length,
+      matchesOf(world, { trash }).length - expected.length,
+    ]);
+    checkChecksum(expected, meeting.checksum, why);
   }
 
   async function checkTagCounts(criteria) {
@@ -119,7 +151,7 @@ describe.each(seeds)("against a naive evaluation, with seed %i", (seed) => {
       { all: ["half", " HALF"] },
       { all: ["half", "no such tag"] },
       { all: ["half", "seldom", "late"] },
-      ...Array.from({ length: 12 }, () => randomFilter(random, world, { depth: 1 })),
+      ...Array.from({ length: 12 }, () => randomFilter(random, world, { depth: 1, plain: true })),
     ];
     expect(isLookedUp(filters[0])).toBe(false);
     for (const filter of filters) {
@@ -131,16 +163,50 @@ describe.each(seeds)("against a naive evaluation, with seed %i", (seed) => {
     }
   });
 
+  test("conditions on a customer's own fields, times of tagging and splits are right", async () => {
+    await setZone(api, world, zones[seed % zones.length]);
+    const name = () => random.pick([...world.tags]);
+    for (let round = 0; round < conditionsEach / 2; round++) {
+      for (const field of ownFields)
+        await checkBothSides({ fields: [randomCondition(random, field)] });
+      for (let n = 0; n < 3; n++) {
+        await checkBothSides({ all: random.several(1, name), ...randomLeaf(random, name) });
+      }
+    }
+  });
+
+  test("an index never changes an answer, while it is being built either", async () => {
+    const names = Object.keys(naturalTypes);
+    const filters = names.flatMap((name) =>
+      Array.from({ length: conditionsEach }, () => ({ fields: [randomCondition(random, name)] })),
+    );
+    const checkAll = async () => {
+      for (const filter of filters) await checkBothSides(filter);
+    };
+    await checkAll();
+    for (const name of names) await declareUnindexed(api, name, naturalTypes[name]);
+    await indexSome(api, random);
+    const { facts } = await resolveCriteria(api.db.primary, {
+      filter: { fields: names.map((name) => ({ name, isSet: true })) },
+    });
+    expect([...facts.attributes.values()].every(({ declared }) => declared.indexed)).toBe(true);
+    expect(await api.sql("SELECT FROM index_backlog()")).toHaveLength(2 * names.length);
+    await checkAll();
+    await finishBacklog(api.db);
+    await checkAll();
+  });
+
   test("random searches are right after random writes", async () => {
-    const writes = [...Object.values(apiWrites), ...Object.values(sqlWrites)];
+    const writes = [apiWrites, sqlWrites, indexWrites].flatMap(Object.values);
     // Twice as many segments and bulk changes, and each kind of write at least once.
     const rounds = [...writes, apiWrites.saveSegment, apiWrites.bulk];
-    for (let round = 0; round < 4 * rounds.length; round++) {
+    for (let round = 0; round < 2 * rounds.length; round++) {
       await (rounds[round] ?? random.pick(rounds))(api, random, world);
       const trash = random.pick(["EXCLUDE", "EXCLUDE", "INCLUDE", "ONLY"]);
       const criteria = { ...randomCriteria(random, world), trash };
       await checkPages(criteria, random.pick(orders));
       await checkTagCounts(criteria);
+      await checkBothSides(randomFilter(random, world), trash);
     }
   });
 

@@ -4,15 +4,18 @@ import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { Writable } from "node:stream";
 import { afterAll, beforeAll, expect, inject, onTestFinished, test } from "vitest";
+import { finishBacklog } from "../../src/attributes/backlog.ts";
 import { openArchive, writeArchive } from "../../src/backup/archive.ts";
 import { backUp } from "../../src/backup/backup.ts";
 import { writeWhole } from "../../src/backup/files.ts";
 import { restore } from "../../src/backup/restore.ts";
+import { checkBitmaps, isClean } from "../../src/bitmaps/check.ts";
 import { connect } from "../../src/db/client.ts";
 import { applyMigrations, listMigrations } from "../../src/db/migrate.ts";
 import { serveApi } from "../support/api.ts";
 import { runCommand } from "../support/command.ts";
 import { createDatabase, runSql } from "../support/database.ts";
+import { Search } from "../support/operations.ts";
 import { closedFolder, database, embed, serve, structureOf, until } from "./places.ts";
 import { contentsOf, fillEveryTable } from "./sample.ts";
 
@@ -74,6 +77,30 @@ test("a restored database answers searches and gives no id twice", async () => {
   expect(await api.call(search)).toEqual({ totalCount: 667 });
   // The sample's newest customer, 90,000, was deleted.
   expect(await sql("INSERT INTO customers DEFAULT VALUES RETURNING id")).toEqual([{ id: 90_001 }]);
+});
+
+test("a restored database keeps its indexes, its zone and its splits, and goes on converting", async () => {
+  const [live, path, target] = [await database(), newFile(), await database({ migrated: false })];
+  await live.sql(`INSERT INTO tagsieve_settings VALUES ('time_zone', 'Asia/Tokyo');
+    INSERT INTO declared_attributes (name, type, converting_from)
+      VALUES ('day', 'DATE', NULL), ('city', 'TEXT', NULL), ('spent', 'NUMBER', 32000);
+    INSERT INTO customers (id, attributes)
+      SELECT id, jsonb_build_object('day', '2026-02-28T15:00Z', 'city', 'c' || id % 2, 'spent',
+        CASE WHEN id < 32000 THEN '7' ELSE '"7 €"' END::jsonb) FROM generate_series(31900, 32099) id`);
+  await save(live.url, path);
+  await load(target.url, path);
+  const [before, after] = [await serveApi({ url: live.url }), await serveApi({ url: target.url })];
+  onTestFinished(() => Promise.all([before.close(), after.close()]));
+  const ask = (api, expression) => api.call(Search, { filter: { expression } });
+  const half = "in split a until 50";
+  expect((await ask(after, half)).checksum).toBe((await ask(before, half)).checksum);
+  expect(await target.sql("SELECT FROM index_backlog()")).toEqual([]);
+
+  const mixed = "day = 2026-03-01 and city = c1 and spent = 7";
+  expect((await ask(after, mixed)).totalCount).toBe(50);
+  await finishBacklog(after.db);
+  expect((await ask(after, mixed)).totalCount).toBe(100);
+  expect(isClean(await checkBitmaps(after.db))).toBe(true);
 });
 
 test("a job that was waiting runs after the restore", async () => {

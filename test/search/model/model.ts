@@ -1,15 +1,17 @@
+import { fieldTest, micro, remembered, splitTest, timeTest } from "./conditions.ts";
+
 // The contract, evaluated naively in memory. It shares no code with the product.
-// A customer is { id, email, firstName, …, createdAt and updatedAt in ms, trashed, tags: Set of keys }.
+// A customer is { id, email, firstName, …, createdAt and updatedAt in ms, trashed, tags: key → ms }.
 
 export const keyOf = (name) => name.trim().toLowerCase();
-const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+const fold = remembered((text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase());
 
 /** A test of one customer, or null if the filter asks for nothing. */
-function testOf(filter, segments) {
+function testOf(filter, world) {
   if (!filter) return null;
   const has = (customer) => (name) => customer.tags.has(keyOf(name));
-  const nested = (filters) => (filters ?? []).map((part) => testOf(part, segments)).filter(Boolean);
-  const [anyOf, negated] = [nested(filter.or), testOf(filter.not, segments)];
+  const nested = (filters) => (filters ?? []).map((part) => testOf(part, world)).filter(Boolean);
+  const [anyOf, negated] = [nested(filter.or), testOf(filter.not, world)];
   const tests = [
     filter.all?.length && ((c) => filter.all.every(has(c))),
     filter.any?.length && ((c) => filter.any.some(has(c))),
@@ -18,12 +20,21 @@ function testOf(filter, segments) {
     ...nested(filter.and),
     anyOf.length && ((c) => anyOf.some((test) => test(c))),
     negated && ((c) => !negated(c)),
-    filter.segment && testOf(segments.get(filter.segment), segments),
+    filter.segment && testOf(world.segments.get(filter.segment), world),
+    ...(filter.fields ?? []).map((condition) => fieldTest(world.zone, condition)),
+    filter.tagged && taggedTest(world.zone, filter.tagged),
+    filter.split && splitTest(filter.split),
+    filter.search?.trim() && ((c) => meetsSearch(c, filter.search)),
   ].filter(Boolean);
   return tests.length === 0 ? null : (c) => tests.every((test) => test(c));
 }
 
-export const asksNothing = (filter, segments) => testOf(filter, segments) === null;
+function taggedTest(zone, { tag, at }) {
+  const [key, isThen] = [keyOf(tag), timeTest(zone, at)];
+  return ({ tags }) => tags.has(key) && isThen(micro(tags.get(key)));
+}
+
+export const asksNothing = (filter, world) => testOf(filter, world) === null;
 
 function meetsWhere(customer, where) {
   return Object.entries(where ?? {}).every(([field, wanted]) => {
@@ -47,9 +58,9 @@ function meetsSearch(customer, search) {
   );
 }
 
-export function matchesOf({ customers, segments }, { filter, where, search, trash = "EXCLUDE" }) {
-  const test = testOf(filter, segments) ?? (() => true);
-  return [...customers.values()].filter(
+export function matchesOf(world, { filter, where, search, trash = "EXCLUDE" }) {
+  const test = testOf(filter, world) ?? (() => true);
+  return [...world.customers.values()].filter(
     (c) =>
       (trash === "INCLUDE" || c.trashed === (trash === "ONLY")) &&
       test(c) &&
@@ -82,7 +93,7 @@ export function sorted(customers, { field, direction }) {
 export function tagCountsOf(customers) {
   const counts = new Map();
   for (const { tags } of customers)
-    for (const key of tags) counts.set(key, (counts.get(key) ?? 0) + 1);
+    for (const key of tags.keys()) counts.set(key, (counts.get(key) ?? 0) + 1);
   return [...counts].sort(([a, m], [b, n]) => n - m || (fold(a) < fold(b) ? -1 : 1));
 }
 
@@ -92,6 +103,7 @@ export function mapNames(filter, rename) {
   const mapped = { ...filter, not: mapNames(filter.not, rename) };
   for (const part of ["all", "any", "none"]) mapped[part] = filter[part]?.map(rename);
   for (const part of ["and", "or"]) mapped[part] = filter[part]?.map((f) => mapNames(f, rename));
+  if (filter.tagged) mapped.tagged = { ...filter.tagged, tag: rename(filter.tagged.tag) };
   return mapped;
 }
 

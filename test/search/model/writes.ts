@@ -2,6 +2,7 @@ import { expect } from "vitest";
 import { decodeId } from "../../../src/ids.ts";
 import * as ops from "../../support/operations.ts";
 import { asksNothing, keyOf, mapNames, matchesOf, namesIn } from "./model.ts";
+import { naturalTypes, randomTime, randomValue } from "./values.ts";
 import {
   insertCustomers,
   newCustomer,
@@ -9,7 +10,6 @@ import {
   randomCriteria,
   randomFields,
   randomFilter,
-  randomTime,
 } from "./world.ts";
 
 // Each of these makes one random change, to the database and to the model alike.
@@ -25,16 +25,21 @@ const idRange = (random, world) => {
   return { customers, ids: customers.map(({ id }) => id) };
 };
 
-async function succeed(api, operation, variables) {
+export async function succeed(api, operation, variables) {
   const result = await api.call(operation, variables);
   expect(result.userErrors).toEqual([]);
   return result;
 }
 
+/** The tags, each with the time that it has in `held`, or else the present one. */
+const given = (keys, held?) => new Map(keys.map((key) => [key, held?.get(key) ?? Date.now()]));
+
 function retag(world, from, to) {
   const rename = (name) => (from.includes(keyOf(name)) ? to : name);
   for (const customer of world.customers.values()) {
-    customer.tags = new Set([...customer.tags].map(rename));
+    // Of two taggings that become one, the earlier is kept.
+    const latestFirst = [...customer.tags].sort(([, a], [, b]) => b - a);
+    customer.tags = new Map(latestFirst.map(([key, time]) => [rename(key), time]));
   }
   for (const [name, filter] of world.segments) world.segments.set(name, mapNames(filter, rename));
   world.tags = new Set([...world.tags].map(rename));
@@ -46,7 +51,7 @@ export const apiWrites = {
     const { customer } = await succeed(api, ops.CreateCustomer, { input });
     const [id, time] = [decodeId("Customer", customer.id), Date.parse(customer.createdAt)];
     const added = { ...input, id, email: null, createdAt: time, updatedAt: time, trashed: false };
-    world.customers.set(id, { ...added, tags: new Set(input.tags) });
+    world.customers.set(id, { ...added, tags: given(input.tags) });
     for (const name of input.tags) world.tags.add(name);
   },
 
@@ -57,7 +62,16 @@ export const apiWrites = {
     const input = { id: publicId(target), firstName, tags };
     const { customer } = await succeed(api, ops.UpdateCustomer, { input });
     if (firstName !== target.firstName) target.updatedAt = Date.parse(customer.updatedAt);
-    Object.assign(target, { firstName, tags: new Set(tags) });
+    Object.assign(target, { firstName, tags: given(tags, target.tags) });
+  },
+
+  async editAttribute(api, random, world) {
+    const [target, name] = [someone(random, world), random.pick(Object.keys(naturalTypes))];
+    const input = { id: publicId(target), attributes: { [name]: randomValue(random, name) } };
+    const { customer, userErrors } = await api.call(ops.UpdateCustomer, { input });
+    if (!customer) return expect(userErrors[0].message).toContain("is declared");
+    target.attributes = customer.attributes;
+    target.updatedAt = Date.parse(customer.updatedAt);
   },
 
   async trashOrRestore(api, random, world) {
@@ -84,12 +98,16 @@ export const apiWrites = {
       added: selected.filter(({ tags }) => !tags.has(add[0])).length,
       removed: selected.filter(({ tags }) => tags.has(remove[0])).length,
     };
-    const input = { selection: { ...criteria, ids, everyone: true }, add, remove };
+    const refresh = random.chance(0.3);
+    const input = { selection: { ...criteria, ids, everyone: true }, add, remove, refresh };
     for (const dryRun of [true, false]) {
       const variables = { input: { ...input, dryRun, expectedCount: selected.length } };
       expect(await succeed(api, ops.TagCustomers, variables)).toMatchObject(counts);
     }
-    for (const { tags } of selected) tags.add(add[0]).delete(remove[0]);
+    for (const { tags } of selected) {
+      if (refresh || !tags.has(add[0])) tags.set(add[0], Date.now());
+      tags.delete(remove[0]);
+    }
     world.tags.add(add[0]);
   },
 
@@ -119,16 +137,18 @@ export const apiWrites = {
     const name = `s${random.below(3)}`;
     const segments = [...world.segments.keys()].filter((other) => other < name);
     const filter = randomFilter(random, world, { known: true, segments });
-    if (asksNothing(filter, world.segments)) return;
-    await succeed(api, ops.SaveSegment, { name, filter });
-    world.segments.set(name, filter);
+    if (asksNothing(filter, world)) return;
+    const { userErrors } = await api.call(ops.SaveSegment, { name, filter });
+    if (userErrors.length === 0) return void world.segments.set(name, filter);
+    expect(userErrors[0].message).toMatch(/empty list makes it everyone/);
+    expect(matchesOf(world, { filter: { not: filter } })).toEqual([]);
   },
 };
 
 export const sqlWrites = {
   async insert(api, random, world) {
     const customer = newCustomer(random, world.serial++);
-    customer.tags.add(someTag(random, world));
+    customer.tags.set(someTag(random, world), randomTime(random));
     await insertCustomers(api, world, [customer]);
   },
 
@@ -140,6 +160,41 @@ export const sqlWrites = {
     ]);
     await api.sql(`UPDATE customers SET ${column} = $1 WHERE id = ANY ($2)`, [new Date(time), ids]);
     for (const customer of customers) customer[field] = time;
+  },
+
+  async setAttribute(api, random, world) {
+    const [{ customers }, name] = [idRange(random, world), random.pick(Object.keys(naturalTypes))];
+    for (const { attributes } of customers) {
+      attributes[name] = random.chance(0.9) ? randomValue(random, name) : undefined;
+    }
+    await api.sql(
+      `UPDATE customers c SET attributes = given.attributes
+       FROM json_to_recordset($1) given(id int, attributes jsonb) WHERE c.id = given.id`,
+      [JSON.stringify(customers)],
+    );
+  },
+
+  async setFields(api, random, world) {
+    const { customers } = idRange(random, world);
+    for (const customer of customers) {
+      const { email, externalId, company, phone } = newCustomer(random, 200_000 + world.serial++);
+      Object.assign(customer, { email, externalId, company, phone });
+    }
+    await api.sql(
+      `UPDATE customers c SET email = g.email, external_id = "externalId", company = g.company, phone = g.phone
+       FROM json_to_recordset($1) g(id int, email text, "externalId" text, company text, phone text)
+       WHERE c.id = g.id`,
+      [JSON.stringify(customers)],
+    );
+  },
+
+  async backdateTags(api, random, world) {
+    const [{ customers, ids }, time] = [idRange(random, world), randomTime(random)];
+    await api.sql("UPDATE customer_tags SET tagged_at = $1 WHERE customer_id = ANY ($2)", [
+      new Date(time),
+      ids,
+    ]);
+    for (const { tags } of customers) for (const key of tags.keys()) tags.set(key, time);
   },
 
   async flipTrash(api, random, world) {
