@@ -28,7 +28,7 @@ const keysIn = (field: Sql) => sql`(
 
 /** The key of a very long name is a digest, so a customer who has it is asked. */
 const longName = (field: Sql) => sql`(
-  SELECT name FROM customers, jsonb_object_keys(attributes) name
+  SELECT name FROM (SELECT id, attributes FROM customers) c, jsonb_object_keys(attributes) name
   WHERE index_key('attributes.' || name) = keys.key AND id = (
     SELECT chunk * ${chunkSize} + (bit_positions(${storedBits}))[1] FROM field_sets b
     WHERE b.field_id = ${field} AND b.key = keys.key LIMIT 1))`;

@@ -9,8 +9,9 @@ export function wrongFieldSets(chunk: number): Sql {
     SELECT FROM (
       SELECT field_id, set_key(field_id, value) AS key, value COLLATE "C",
         sha256(varbit_send(bits_agg(id % ${chunkSize}, 1))) AS digest, count(DISTINCT id) AS members
-      FROM set_fields(${chunk}::int), customers, set_entries(
-        ARRAY[email, external_id, first_name, last_name, company, phone], attributes, ids, names)
+      FROM set_fields(${chunk}::int),
+        (SELECT id, attributes, ARRAY[email, external_id, first_name, last_name, company, phone] AS own
+         FROM customers) c, set_entries(own, attributes, ids, names)
       WHERE ${inChunk(sql`id`, chunk)} GROUP BY field_id, value) derived
     FULL JOIN (
       SELECT field_id, key, value, sha256(varbit_send(${storedBits})) AS digest, members FROM field_sets b

@@ -33,11 +33,11 @@ const guards: { losses: string; what(name: string, numbers: string): string }[] 
   {
     // An address that passes to another id is taken from its owner too.
     losses: `SELECT regexp_replace(key, '^[.]', '') AS name, count(DISTINCT id), (
-          SELECT count(*) FROM customers WHERE trashed_at IS NULL AND CASE key
+          SELECT count(*) FROM customers WHERE trashed_at IS NULL AND CASE lost.key
             WHEN 'email' THEN email IS NOT NULL WHEN 'external_id' THEN external_id IS NOT NULL
             WHEN 'first_name' THEN first_name IS NOT NULL WHEN 'last_name' THEN last_name IS NOT NULL
             WHEN 'company' THEN company IS NOT NULL WHEN 'phone' THEN phone IS NOT NULL
-            ELSE attributes ? substr(key, 2) END) AS among
+            ELSE attributes ? substr(lost.key, 2) END) AS among
       FROM (SELECT id, unnest(cleared) AS key FROM sync_losses WHERE live
             UNION ALL SELECT yielder, 'email' FROM sync_plan WHERE yielder IS NOT NULL) lost
       GROUP BY key HAVING count(DISTINCT id) > ${few}`,

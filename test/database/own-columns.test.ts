@@ -11,7 +11,7 @@ import { tour } from "./tour.ts";
 test("columns of the user's own with everyday names break nothing", async () => {
   const { url, sql } = await database();
   const names = `name value key tags type kind status source data count total member number position
-    label locked owner rank score zone amount notes title`.split(/\s+/);
+    label locked owner rank score zone amount notes title address`.split(/\s+/);
   for (const table of ["customers", "tags", "customer_tags"]) {
     await sql(`ALTER TABLE ${table} ${names.map((name) => `ADD IF NOT EXISTS "${name}" text`)}`);
   }

@@ -1,6 +1,8 @@
-import { expect } from "vitest";
+import { expect, inject } from "vitest";
 import { checkBitmaps, isClean, repairBitmaps } from "../../src/bitmaps/check.ts";
 import { createLog } from "../../src/server/log.ts";
+import { syncOptions } from "../../src/sync/options.ts";
+import { syncCustomers } from "../../src/sync/sync.ts";
 import { nearestTag } from "../../src/tags/suggest.ts";
 import { startWorkers } from "../../src/workers/workers.ts";
 import { CreateWebhook, openReceiver, shortcuts } from "../events/support.ts";
@@ -49,7 +51,11 @@ async function writeAndRead(api, imports) {
     const body = "email,last name,tags\nbo@example.com,Quill,old\ncy@example.com,Reed,old\n";
     const report = await fetch(`${api.url}/import`, { method: "POST", body });
     expect(await report.json()).toMatchObject({ created: 1, updated: 1 });
-    await purge((await api.call(op.FindCustomer, { email: "cy@example.com" })).id);
+    const query = "SELECT 1 AS id, 'dee@example.com' AS email, 'old' AS tags";
+    await syncCustomers({ db: api.db, actor: null }, syncOptions(inject("serverUrl"), { query }));
+    for (const email of ["cy@example.com", "dee@example.com"]) {
+      await purge((await api.call(op.FindCustomer, { email })).id);
+    }
   }
 
   const selection = { everyone: true };
@@ -58,6 +64,7 @@ async function writeAndRead(api, imports) {
   expect(await must(Undo, { id: change.id })).toMatchObject({ removed: 1, refreshed: 2 });
   await must(Tag, { input: { selection: { ids: [ada.id] }, add: ["few"] } });
   await must(op.SaveSegment, { name: "best", filter: { expression: "vip and spent > 10" } });
+  await mutate(`watchSegment(name: "best", watched: true)`);
   await purge(gone.id);
   await must(op.MergeTags, { names: ["few"], into: "vip" });
   await must(op.RenameTag, { name: "vip", to: "gold" });

@@ -68,10 +68,10 @@ async function adoptByAttribute(client: pg.Client): Promise<void> {
   await client.query(String.raw`/* adopt customers without an e-mail */
     ANALYZE import_strays;
     WITH stored AS MATERIALIZED (
-      SELECT c.id, ${identity("c", loose)} AS identity, email_key(address[1]) COLLATE "C" AS key
-      FROM customers c, jsonb_each_text(c.attributes),
-           regexp_matches(value, '[^\s@,;:|<>"]+@[^\s@,;|<>"]+', 'g') address
-      WHERE c.email IS NULL AND c.external_id IS NULL AND value LIKE '%@%'),
+      SELECT c.id, ${identity("c", loose)} AS identity, email_key(found.address[1]) COLLATE "C" AS key
+      FROM customers c, jsonb_each_text(c.attributes) held,
+           regexp_matches(held.value, '[^\s@,;:|<>"]+@[^\s@,;|<>"]+', 'g') found(address)
+      WHERE c.email IS NULL AND c.external_id IS NULL AND held.value LIKE '%@%'),
     found AS (SELECT min(first_line) AS first_line, id
               FROM import_strays JOIN stored USING (identity, key) GROUP BY id)
     UPDATE import_members m SET customer_id = one.id
