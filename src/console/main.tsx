@@ -3,11 +3,13 @@ import { createRoot } from "react-dom/client";
 import { App } from "./shell/App.tsx";
 import "./styles/base.css";
 import "./styles/controls.css";
-import "./styles/tags.css";
+import "./styles/pickers.css";
+import "./styles/conditions.css";
 import "./styles/layout.css";
 import "./styles/results.css";
 import "./styles/customers.css";
 import "./styles/dialogs.css";
+import "./styles/lists.css";
 
 createRoot(document.getElementById("root") as HTMLElement).render(
   <StrictMode>

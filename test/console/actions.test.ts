@@ -5,6 +5,7 @@ import {
   address,
   box,
   button,
+  choose,
   countIs,
   dialog,
   holders,
@@ -48,6 +49,34 @@ describeInBrowser("the console's actions", () => {
     await button(page, "Require gold, 4").waitFor();
   });
 
+  test("the button counts those who will change, and the list of changes undoes it", async () => {
+    const page = await open(address(api, { expression: "vip" }));
+    await button(page, "Add or remove tags").click();
+    await pick(page, "Tags to add", "uk");
+    await button(page, "Add to 15 customers").waitFor();
+    await page.getByLabel("set its date to now").check();
+    await button(page, "Add to 20 customers").waitFor();
+    await page.getByLabel("set its date to now").uncheck();
+    await pick(page, "Tags to add", "ie");
+    await button(page, "Add to 19 customers").click();
+    await page.getByText("“uk”, “ie” added to 19 customers.").waitFor();
+
+    await button(page, "Changes").click();
+    await dialog(page)
+      .getByRole("button", { name: /^Undo Added/ })
+      .first()
+      .click();
+    await dialog(page).getByText("Undone", { exact: true }).waitFor();
+    expect(await holders(api, "uk")).toHaveLength(15);
+    await api.query(`mutation {
+      queueTagging(input: { selection: { everyone: true }, add: ["later"] }, runAt: "2999-01-01") { job { id } }
+    }`);
+    await page.getByRole("radio", { name: "Jobs" }).check();
+    await page.getByRole("button", { name: "Cancel the job" }).click();
+    await dialog(page).getByText("Cancelled").waitFor();
+    expect(await axeViolations(page)).toEqual([]);
+  });
+
   test("everyone is changed only by plain choice, and a mistyped exclusion changes nobody", async () => {
     const page = await open(address(api, { expression: "not chruned" }));
     await button(page, "Add or remove tags").click();
@@ -63,7 +92,7 @@ describeInBrowser("the console's actions", () => {
     await pick(page, "Tags to remove", "vip");
     expect(await button(page, "Remove").isDisabled()).toBe(true);
     await page.getByLabel("Yes, change every customer").check();
-    await button(page, "Remove from 60 customers").click();
+    await button(page, "Remove from 20 customers").click();
     await page.getByText("“vip” removed from 20 customers.").waitFor();
     expect(sent.map(({ input }) => input.selection)).toEqual([
       { everyone: true },
@@ -72,7 +101,7 @@ describeInBrowser("the console's actions", () => {
     expect(await holders(api, "vip")).toEqual([]);
   });
 
-  test("a segment is saved, replaced only knowingly, opened and deleted", async () => {
+  test("a segment is saved, replaced only knowingly, opened, renamed, watched and deleted", async () => {
     const page = await open(address(api, { expression: "vip" }));
     async function save(name) {
       await button(page, "Save as segment").click();
@@ -81,25 +110,36 @@ describeInBrowser("the console's actions", () => {
     }
     await save("Best");
     await page.getByText("The segment “Best” is saved.").waitFor();
+    await button(page, "Clear").click();
     await box(page, "Expression").fill("vip and uk");
     await box(page, "Search").fill("no1");
     await save("best");
     await page.getByText("“Best” exists already.").waitFor();
-    expect(await dialog(page).innerText()).toContain("The search is not saved.");
     await button(page, "Replace").click();
 
     await button(page, "Clear").click();
-    await button(page, "Segments").click();
-    await dialog(page).getByText("5 customers").waitFor();
-    expect(await axeViolations(page)).toEqual([]);
-    await dialog(page)
-      .getByRole("button", { name: /^best$/i })
-      .click();
-    await countIs(page, 5);
-    expect(await picked(page, "Has all of")).toEqual(["vip", "uk"]);
+    await page.getByRole("radio", { name: "Segments" }).check();
+    await page.getByRole("checkbox", { name: "best" }).check();
+    await page.getByRole("button", { name: "Require Not in best, 59" }).click();
+    await countIs(page, 59);
 
     await button(page, "Segments").click();
-    await page.getByRole("button", { name: "Delete best" }).click();
+    await page.getByRole("button", { name: "Rename best" }).click();
+    await box(page, "New name").fill("Top");
+    await button(page, "Rename").click();
+    await button(page, "Watch Top").click();
+    await button(page, "Unwatch Top").waitFor();
+    expect(await box(page, "Expression").inputValue()).toBe("not in segment Top");
+    expect(await axeViolations(page)).toEqual([]);
+    await button(dialog(page), "Top").click();
+    await countIs(page, 1);
+    expect(await picked(page, "Has all of")).toEqual(["vip", "uk"]);
+    await page.getByRole("heading", { name: "Segment: Top", exact: true }).waitFor();
+    await pick(page, "Has none of", "ie");
+    await page.getByRole("heading", { name: "Segment: Top Unsaved changes" }).waitFor();
+
+    await button(page, "Segments").click();
+    await button(page, "Delete Top").click();
     await button(page, "Delete").click();
     await page.getByText("No segments yet.").waitFor();
   });
@@ -131,6 +171,37 @@ describeInBrowser("the console's actions", () => {
     });
   });
 
+  test("a customer is created with a new attribute, which is declared and shown as a column", async () => {
+    const page = await open(address(api));
+    await button(page, "New customer").click();
+    await box(page, "First name").fill("Cy");
+    await button(page, "Add an attribute").click();
+    await box(page, "Attribute").fill("budget");
+    await box(page, "Value").fill("1.200,50 €");
+    await button(page, "Create").click();
+    await countIs(page, 61);
+
+    await button(page, "Attributes").click();
+    await button(page, "Declare budget").click();
+    await choose(page, "Type", "Date");
+    await page.getByText("1 value cannot be converted.").waitFor();
+    expect(await button(page, "Declare").isDisabled()).toBe(true);
+    await choose(page, "Type", "Number");
+    await button(page, "Declare").click();
+    await button(page, "Change budget").waitFor();
+    expect(await axeViolations(page)).toEqual([]);
+    await page.keyboard.press("Escape");
+    await button(page, "Columns").click();
+    await page.getByRole("checkbox", { name: "budget" }).check();
+    await button(page, "Done").click();
+    await page.getByRole("cell", { name: "1,200.5" }).waitFor();
+
+    await button(page, "Time zone").click();
+    await choose(page, "Days start at midnight in", "Pacific/Auckland");
+    await button(page, "Save").click();
+    await eventually(() => api.call("{ timeZone }")).toBe("Pacific/Auckland");
+  });
+
   test("a customer is trashed, and restored by Undo or from the trash", async () => {
     const page = await open(address(api, { expression: "uk and ie" }));
     async function trash() {
@@ -150,7 +221,7 @@ describeInBrowser("the console's actions", () => {
     await page.getByText("The trash is empty.").waitFor();
   });
 
-  test("tags are renamed and merged, and the filter follows them", async () => {
+  test("tags are renamed, merged and deleted, and the filter follows them", async () => {
     const page = await open(address(api, { expression: "VIP and not uk" }));
     await button(page, "Tags").click();
     await button(page, "Rename vip").click();
@@ -165,6 +236,9 @@ describeInBrowser("the console's actions", () => {
     await box(page, "Merge into").fill("isles");
     await button(page, "Merge").click();
     await button(page, "Rename isles").waitFor();
+    await button(page, "Delete churned").click();
+    await button(page, "Delete").click();
+    await button(page, "Delete churned").waitFor({ state: "detached" });
     await button(page, "Done").click();
     await countIs(page, 12);
     expect(await box(page, "Expression").inputValue()).toBe('"top shelf" and not isles');

@@ -5,12 +5,14 @@ import {
   address,
   box,
   button,
+  choose,
   countIs,
   dialog,
   isOperation,
   names,
   pick,
   picked,
+  pills,
   seed,
   summary,
 } from "./screen.ts";
@@ -92,6 +94,28 @@ describeInBrowser("building an audience in the console", () => {
     );
   });
 
+  test("a condition is edited in place, cancelled, and never overwrites newer text", async () => {
+    const page = await open(address(api, { expression: "orders > 1 and (uk or zip = 7)" }));
+    await countIs(page, 15);
+    expect(await pills(page)).toEqual(["orders is over 1", "uk or zip = 7"]);
+    await button(page, "orders is over 1").click();
+    await choose(page, "Test", "is under");
+    await countIs(page, 0);
+    await page.keyboard.press("Escape");
+    await countIs(page, 15);
+
+    await button(page, "Field or attribute").click();
+    await choose(page, "Field", "zip");
+    await box(page, "Values").click();
+    await page.getByRole("option", { name: "01 60" }).click();
+    expect(await box(page, "Expression").inputValue()).toBe(
+      'orders > 1 and (uk or zip = 7) and zip = "01"',
+    );
+    await box(page, "Expression").fill("ie");
+    await page.getByRole("form", { name: "Condition" }).waitFor({ state: "detached" });
+    await countIs(page, 12);
+  });
+
   test("an expression that is broken or refused has no count and allows no action", async () => {
     const page = await open(address(api, { expression: "vip" }));
     await countIs(page, 20);
@@ -118,7 +142,7 @@ describeInBrowser("building an audience in the console", () => {
       window.fetch = async (url, { signal: _, ...init }) => {
         const response = await realFetch(url, init);
         const body = await response.json();
-        if (/"expression":"vip"|query TagCounts/.test(init.body)) {
+        if (/query Matches.*"expression":"vip"|query TagCounts/.test(init.body)) {
           await new Promise((release) => window.held.push(release));
         }
         return Object.assign(response, { json: async () => body });
@@ -176,6 +200,12 @@ describeInBrowser("building an audience in the console", () => {
     });
     await countIs(page, 8);
     expect(await page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(340);
+    await button(page, "Ann No07").click();
+    for (const name of ["Move to trash", "Cancel", "Save"]) {
+      const { x, y, width, height } = await button(page, name).boundingBox();
+      expect([x >= 0, x + width <= 340, y + height <= 700]).toEqual([true, true, true]);
+    }
+    await page.keyboard.press("Escape");
     expect(await axeViolations(page)).toEqual([]);
   });
 

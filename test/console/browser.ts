@@ -104,7 +104,7 @@ const patienceMs = 30_000;
 
 export const eventually = (read) => expect.poll(read, { timeout: patienceMs, interval: 25 });
 
-/** The rules that axe finds seriously or critically broken, in light and in dark. */
+/** The rules that axe finds broken, in light and in dark. */
 export async function axeViolations(page) {
   await eventually(() => page.locator('[aria-busy="true"]').count()).toBe(0);
   if (!(await page.evaluate("'axe' in window"))) {
@@ -121,8 +121,7 @@ export async function axeViolations(page) {
       (options) => window.axe.run({ ...options, resultTypes: ["violations"] }),
       rules,
     );
-    for (const { id, impact, nodes } of violations) {
-      if (impact !== "serious" && impact !== "critical") continue;
+    for (const { id, nodes } of violations) {
       found.push(`${colorScheme} ${id}: ${nodes.map((node) => node.html).join(" ")}`);
     }
   }

@@ -50,13 +50,13 @@ test("going through the pickers never changes who matches", () => {
 });
 
 test.each([
-  ["a and (b or c) and not d", { all: ["a"], any: ["b", "c"], none: ["d"], rest: null }],
-  ["not (a or b) and c and C", { all: ["c"], any: [], none: ["a", "b"], rest: null }],
+  ["a and (b or c) and not d", { all: ["a"], any: ["b", "c"], none: ["d"], conditions: [] }],
+  ["not (a or b) and c and C", { all: ["c"], any: [], none: ["a", "b"], conditions: [] }],
   [
     "(a or b) and (c or d)",
-    { all: [], any: ["a", "b"], none: [], rest: parseExpression("c or d") },
+    { all: [], any: ["a", "b"], none: [], conditions: [parseExpression("c or d")] },
   ],
-  ["a or not b", { all: [], any: [], none: [], rest: parseExpression("a or not b") }],
+  ["a or not b", { all: [], any: [], none: [], conditions: [parseExpression("a or not b")] }],
 ])("the pickers show %s", (expression, picks) => {
   expect(readPicks({ expression, loneAny: "" }).picks).toEqual(picks);
 });
@@ -70,6 +70,12 @@ test("one tag left in Has any stays there, even beside another choice of tags", 
 test("a mangled address is read as the defaults", () => {
   expect(writeView(readView("?sort=constructor&direction=up&page=-1&trash=no"))).toBe("");
   expect(readView("?page=99999999999999999999").page).toBe(4_001);
+});
+
+test("an address keeps the chart and the columns, even a choice of none", () => {
+  for (const query of ["?column=", "?chart=segments&overlap=a&overlap=b&column=x&column=y"]) {
+    expect(writeView(readView(query))).toBe(query);
+  }
 });
 
 test("a share is never rounded to nobody or everyone", () => {

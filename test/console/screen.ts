@@ -72,3 +72,9 @@ export function watch(page, operation) {
 export function isOperation(request, operation) {
   return request.url().endsWith("/graphql") && request.postData()?.includes(` ${operation}(`);
 }
+
+export const texts = (page, selector) => page.locator(selector).allInnerTexts();
+export const pills = (page) => texts(page, ".pill > :first-child");
+
+export const choose = (page, select, label) =>
+  page.getByLabel(select, { exact: true }).selectOption({ label });

@@ -17,12 +17,48 @@ export function asApiError(error: unknown): ApiError {
   return new ApiError("UNREACHABLE", "Check that it is running and that you are online.");
 }
 
-/** `path` is relative to the page, and the key travels only in a header. */
-export function send(path: string, init: RequestInit): Promise<Response> {
-  const headers = new Headers(init.headers);
+/** The key travels only in a header. */
+function withKey(given?: HeadersInit): Headers {
+  const headers = new Headers(given);
   const { key } = session.get();
   if (key) headers.set("authorization", `Bearer ${key}`);
-  return fetch(path, { ...init, headers });
+  return headers;
+}
+
+/** `path` is relative to the page. */
+export function send(path: string, init: RequestInit): Promise<Response> {
+  return fetch(path, { ...init, headers: withKey(init.headers) });
+}
+
+export interface Upload {
+  file: File;
+  /** Told how much has gone, from 0 to 1. */
+  onProgress(sent: number): void;
+  signal?: AbortSignal;
+}
+
+/** Posts a file. `fetch` cannot say how far that has come. */
+export function upload(path: string, { file, onProgress, signal }: Upload): Promise<Response> {
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const request = new XMLHttpRequest();
+    request.open("POST", path);
+    withKey().forEach((value, name) => void request.setRequestHeader(name, value));
+    request.upload.onprogress = ({ loaded, total }) => onProgress(total ? loaded / total : 1);
+    request.upload.onload = () => onProgress(1);
+    request.onload = () => {
+      const headers = ["content-type", "retry-after"].map((name): [string, string] => [
+        name,
+        request.getResponseHeader(name) ?? "",
+      ]);
+      resolve(new Response(request.responseText || null, { status: request.status, headers }));
+    };
+    // This follows every ending, and changes nothing after a load.
+    request.onloadend = () => reject(new Error("The upload broke off."));
+    signal?.addEventListener("abort", () => request.abort());
+    onProgress(0);
+    request.send(file);
+  });
 }
 
 /** The error for a refused request. A proxy's own error page has neither code nor message. */

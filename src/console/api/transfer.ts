@@ -1,5 +1,6 @@
+import { limits } from "../../limits.ts";
 import type { ImportReport } from "../../transfer/report.ts";
-import { readJson, refusalOf, send } from "./http.ts";
+import { ApiError, readJson, refusalOf, send, type Upload, upload } from "./http.ts";
 
 interface Problem {
   code: string;
@@ -7,11 +8,29 @@ interface Problem {
 }
 
 /** An import that bad rows stopped is answered 422, with a report like any other. */
-export async function postImport(file: File, query: URLSearchParams, signal?: AbortSignal) {
-  const response = await send(`import?${query}`, { method: "POST", body: file, signal });
+export async function postImport(query: URLSearchParams, sending: Upload) {
+  await checkSendable(sending.file);
+  const response = await upload(`import?${query}`, sending);
   const body = await readJson<ImportReport & Problem>(response);
   if (!body.columns) throw refusalOf(response, body.code, withoutFlags(body.detail));
   return body as ImportReport;
+}
+
+async function checkSendable(file: File): Promise<void> {
+  // A browser reports a refusal that comes in mid-upload as a broken connection.
+  if (file.size > limits.uploadBytes) {
+    throw new ApiError(
+      "LIMIT_EXCEEDED",
+      "An upload may be 2 GB. Use `tagsieve import` for this file.",
+    );
+  }
+  // So it does a folder, and a file that has been saved again since it was chosen.
+  await file
+    .slice(0, 1)
+    .arrayBuffer()
+    .catch(() => {
+      throw new ApiError("INVALID", "The file cannot be read, or has changed. Choose it again.");
+    });
 }
 
 /** Drops a last sentence that advises a command-line flag: the dialog has its own fields for that. */

@@ -77,17 +77,22 @@ export function useRemote<T>(
   };
 }
 
+/** `useRemote` for a question that is JSON, which `load` is given. */
+export function useAnswer<Question, T>(
+  question: Question | null,
+  load: (question: Question, signal: AbortSignal) => Promise<T>,
+  options?: { delayMs?: number },
+): Remote<T> {
+  const text = question === null ? null : JSON.stringify(question);
+  return useRemote(text, (signal) => load(question as Question, signal), options);
+}
+
 export function useQuery<Result, Variables>(
   document: TypedDocumentString<Result, Variables>,
   variables: NoInfer<Variables> | null,
   options?: { delayMs?: number },
 ): Remote<Result> {
-  const question = variables === null ? null : JSON.stringify(variables);
-  return useRemote(
-    question,
-    (signal) => execute(document, variables as Variables, signal),
-    options,
-  );
+  return useAnswer(variables, (asked, signal) => execute(document, asked, signal), options);
 }
 
 /** Long enough to skip the keystrokes of one word, short enough to feel immediate. */

@@ -1,7 +1,7 @@
 import type { OpenDialog } from "../shell/Dialogs.tsx";
 import { Icon } from "../ui/Icon.tsx";
 import { graphiqlAddress } from "./queries.ts";
-import type { View } from "./view.ts";
+import { audienceOf, isEveryone, type View } from "./view.ts";
 
 interface Props {
   view: View;
@@ -11,19 +11,18 @@ interface Props {
 }
 
 export function Actions({ view, usable, onOpen }: Props) {
-  // A dialog keeps the audience that it was opened for, even if Back changes the page behind it.
-  const audience = { expression: view.expression, search: view.search };
+  const audience = audienceOf(view);
   // No action reaches the trash, so there it would be for other customers than those on show.
   const off = !usable || view.trash;
   return (
-    <div className="buttons">
+    <div className="buttons actions">
       <a className="button quiet" href={graphiqlAddress(view)} target="_blank" rel="noreferrer">
         Open in GraphiQL <Icon name="out" />
       </a>
       <button
         type="button"
-        disabled={off || view.expression.trim() === ""}
-        onClick={() => onOpen({ kind: "save", audience })}
+        disabled={off || isEveryone(view)}
+        onClick={() => onOpen({ kind: "save", audience, opened: view.segment })}
       >
         Save as segment
       </button>

@@ -1,23 +1,21 @@
-import { type Audience, isEveryone } from "./view.ts";
+import { parseExpression } from "../../filter/text/parse.ts";
+import { partsOf, search } from "../../filter/tree.ts";
+import { Worded } from "../conditions/Worded.tsx";
+import type { Audience } from "./view.ts";
 
 /** Says in a dialog exactly who it is about. */
 export function AudienceText({ audience }: { audience: Audience }) {
-  const [expression, search] = [audience.expression.trim(), audience.search.trim()];
-  if (isEveryone(audience)) return <p className="audience">Every customer: no condition is set.</p>;
+  const filters = [parseExpression(audience.expression), search(audience.search.trim())];
+  const parts = filters.flatMap((filter) => partsOf("and", filter));
+  if (parts.length === 0) return <p className="audience">Every customer: no condition is set.</p>;
   return (
-    <p className="audience">
-      Customers{" "}
-      {expression && (
-        <>
-          who match <code>{expression}</code>
-        </>
-      )}
-      {expression && search && " and "}
-      {search && (
-        <>
-          whose details contain <code>{search}</code>
-        </>
-      )}
-    </p>
+    <ul className="audience" aria-label="Who">
+      {parts.map((part, at) => (
+        // biome-ignore lint/suspicious/noArrayIndexKey: a filter may say one thing twice
+        <li key={at}>
+          <Worded part={part} />
+        </li>
+      ))}
+    </ul>
   );
 }

@@ -1,4 +1,5 @@
-import { printExpression } from "../../filter/text/print.ts";
+import { Conditions } from "../conditions/Conditions.tsx";
+import { OpenedSegment } from "../segments/OpenedSegment.tsx";
 import { TagPicker } from "../tags/TagPicker.tsx";
 import { Field } from "../ui/Field.tsx";
 import { type Picks, withPicker, writePicks } from "./picks.ts";
@@ -17,18 +18,21 @@ interface Props {
   /** Why the expression cannot be read. */
   problem: string | undefined;
   unknownTags: readonly string[];
+  count: number | undefined;
   onChange: ChangeView;
 }
 
-export function Filters({ view, picks, problem, unknownTags, onChange }: Props) {
+export function Filters({ view, picks, problem, unknownTags, count, onChange }: Props) {
   return (
     <section className="card filters" aria-labelledby="filters-title">
       <div className="card-head">
-        <h2 id="filters-title">Who is in the audience?</h2>
+        <h2 id="filters-title">
+          {view.segment ? <OpenedSegment view={view} /> : "Who is in the audience?"}
+        </h2>
         <button
           type="button"
           className="quiet"
-          disabled={isEveryone(view)}
+          disabled={isEveryone(view) && !view.segment}
           onClick={() => onChange(noConditions)}
         >
           Clear
@@ -45,30 +49,30 @@ export function Filters({ view, picks, problem, unknownTags, onChange }: Props) 
           onChange={(names) => onChange(writePicks(withPicker(picks, picker, names)))}
         />
       ))}
-      <div className="expression">
+      <Conditions
+        conditions={picks.conditions}
+        count={count}
+        disabled={problem !== undefined}
+        onChange={(conditions, how) => onChange(writePicks({ ...picks, conditions }), how)}
+      />
+      <div className="as-text">
+        <div className="expression">
+          <Field
+            label="Expression"
+            placeholder="Or type it: vip and (uk or ie) and spent > 500"
+            value={view.expression}
+            problem={problem}
+            onChange={(expression) => onChange({ expression, loneAny: "" }, { typed: true })}
+          />
+        </div>
         <Field
-          label="Expression"
-          placeholder={'vip and (uk or ie) and not "spring sale"'}
-          value={view.expression}
-          problem={problem}
-          hint={
-            picks.rest && (
-              <>
-                Besides the tags picked above, this must hold:{" "}
-                <code>{printExpression(picks.rest)}</code>
-              </>
-            )
-          }
-          onChange={(expression) => onChange({ expression, loneAny: "" }, { typed: true })}
+          label="Search"
+          type="search"
+          placeholder="Name, e-mail, company, phone"
+          value={view.search}
+          onChange={(search) => onChange({ search }, { typed: true })}
         />
       </div>
-      <Field
-        label="Search"
-        type="search"
-        placeholder="Name, e-mail, company or phone"
-        value={view.search}
-        onChange={(search) => onChange({ search }, { typed: true })}
-      />
     </section>
   );
 }

@@ -1,16 +1,17 @@
 import { useMemo, useState } from "react";
 import { reloadAll, useQuery } from "../api/use-remote.ts";
 import { CustomerList } from "../customers/CustomerList.tsx";
+import { Glance } from "../glance/Glance.tsx";
+import { Steps } from "../glance/Steps.tsx";
 import type { OpenDialog } from "../shell/Dialogs.tsx";
 import { EmptyDatabase } from "../shell/EmptyDatabase.tsx";
-import { quoteNames } from "../ui/format.ts";
-import { Failure, Notice } from "../ui/Notice.tsx";
+import { Failure } from "../ui/Notice.tsx";
 import { Actions } from "./Actions.tsx";
 import { Count } from "./Count.tsx";
+import { Doubts } from "./Doubts.tsx";
 import { Filters } from "./Filters.tsx";
 import { noPicks, readPicks, writePicks } from "./picks.ts";
-import { criteriaOf, matchesQuery, matchesVariables, tagCountsQuery } from "./queries.ts";
-import { TagChart } from "./TagChart.tsx";
+import { criteriaOf, matchesQuery, matchesVariables } from "./queries.ts";
 import type { ChangeView } from "./use-view.ts";
 import type { View } from "./view.ts";
 
@@ -28,48 +29,55 @@ export function Workspace({ view, delayMs, onChange, onOpen }: Props) {
   if (reading.picks && reading.picks !== picks) setPicks(reading.picks);
   const readable = reading.picks !== undefined;
   const matches = useQuery(matchesQuery, readable ? matchesVariables(view) : null, { delayMs });
-  const counts = useQuery(tagCountsQuery, readable ? criteriaOf(view) : null, { delayMs });
 
   const { shown, error } = matches;
   if (!error && shown?.everyone.totalCount === 0 && shown.trashed.totalCount === 0) {
-    return <EmptyDatabase onImport={() => onOpen({ kind: "import" })} />;
+    return <EmptyDatabase onOpen={onOpen} />;
   }
   const usable = readable && !error;
-  const unknownTags = (usable && shown?.customers.unknownTags) || [];
+  const found = usable ? shown?.customers : undefined;
+  const asking = { criteria: usable ? criteriaOf(view) : null, delayMs };
+  const results = { inert: !usable, hidden: !usable && !shown };
 
   return (
-    <>
-      <Filters
-        view={view}
-        picks={picks}
-        problem={reading.problem}
-        unknownTags={unknownTags}
-        onChange={onChange}
-      />
-      <Failure error={error} onRetry={reloadAll} />
-      {unknownTags.length > 0 && (
-        <Notice tone="warning" title={`There is no tag ${quoteNames(unknownTags)}.`}>
-          Check the spelling: nobody has an unknown tag, so excluding one excludes nobody.
-        </Notice>
-      )}
-      <section className="summary" aria-label="Audience">
-        <Count matches={matches} trash={view.trash} />
-        <Actions view={view} usable={usable} onOpen={onOpen} />
-      </section>
-      <div className="results" inert={!usable} hidden={!usable && !shown}>
-        <TagChart
-          counts={error ? { ...counts, error: undefined } : counts}
+    <div className="workspace">
+      <div className="question">
+        <Filters
+          view={view}
           picks={picks}
-          onChange={(chosen) => onChange(writePicks(chosen))}
+          problem={reading.problem}
+          unknownTags={found?.unknownTags ?? []}
+          count={matches.data?.customers.totalCount}
+          onChange={onChange}
         />
+        <Failure error={error} onRetry={reloadAll} />
+        {found && <Doubts {...found} />}
+      </div>
+      <Actions view={view} usable={usable} onOpen={onOpen} />
+      <div className="side">
+        <section className="card answer" aria-label="Audience">
+          <Count matches={matches} trash={view.trash} />
+          <Steps {...asking} />
+        </section>
+        <div {...results}>
+          <Glance
+            {...asking}
+            view={view}
+            picks={picks}
+            onChange={onChange}
+            onPick={(chosen) => onChange(writePicks(chosen))}
+          />
+        </div>
+      </div>
+      <div {...results}>
         <CustomerList
           matches={matches}
           picks={picks}
           view={view}
           onChange={onChange}
-          onEdit={(id) => onOpen({ kind: "customer", id })}
+          onOpen={onOpen}
         />
       </div>
-    </>
+    </div>
   );
 }

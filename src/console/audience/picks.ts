@@ -1,13 +1,21 @@
 import { Refusal } from "../../errors.ts";
 import { parseExpression } from "../../filter/text/parse.ts";
 import { printExpression } from "../../filter/text/print.ts";
-import { combine, type Filter, not, replaceNamed, tag } from "../../filter/tree.ts";
-import { distinctNames, hasName, sameName, withoutNames } from "../tags/names.ts";
+import {
+  combine,
+  type Filter,
+  type Named,
+  not,
+  partsOf,
+  replaceNamed,
+  tag,
+} from "../../filter/tree.ts";
+import { distinctNames, hasName, sameName, withoutNames } from "../names.ts";
 
 export type PickerName = "all" | "any" | "none";
 
-/** A filter as the three pickers show it. `rest` is what they cannot say, and must also hold. */
-export type Picks = Record<PickerName, string[]> & { rest: Filter | null };
+/** A filter as the three tag pickers show it. `conditions` are its other parts, which must all hold. */
+export type Picks = Record<PickerName, string[]> & { conditions: Filter[] };
 
 export interface FilterText {
   expression: string;
@@ -15,7 +23,7 @@ export interface FilterText {
   loneAny: string;
 }
 
-export const noPicks: Picks = { all: [], any: [], none: [], rest: null };
+export const noPicks: Picks = { all: [], any: [], none: [], conditions: [] };
 
 export type Reading = { picks: Picks; problem?: never } | { picks?: never; problem: string };
 
@@ -28,9 +36,14 @@ export function readPicks({ expression, loneAny }: FilterText): Reading {
   }
 }
 
-export function writePicks({ all, any, none, rest }: Picks): FilterText {
+export function writePicks({ all, any, none, conditions }: Picks): FilterText {
   const excluded = none.map((name) => not(tag(name)));
-  const filter = combine("and", [...all.map(tag), combine("or", any.map(tag)), ...excluded, rest]);
+  const filter = combine("and", [
+    ...all.map(tag),
+    combine("or", any.map(tag)),
+    ...excluded,
+    ...conditions,
+  ]);
   return { expression: printExpression(filter), loneAny: any.length === 1 ? (any[0] ?? "") : "" };
 }
 
@@ -42,42 +55,63 @@ export function withPicker(picks: Picks, picker: PickerName, names: string[]): P
   return { ...picks, [picker]: names, [opposite]: withoutNames(picks[opposite], added) };
 }
 
-/** The same filter after the tags `from` became the tag `to`. */
-export function followRename(text: FilterText, from: string[], to: string): FilterText {
+const isSame = (a: Filter) => (b: Filter) => printExpression(a) === printExpression(b);
+
+export const hasConditions = ({ conditions }: Picks, parts: readonly Filter[]) =>
+  parts.every((part) => conditions.some(isSame(part)));
+
+/** Adds those of the parts that are missing, or takes them away if none is. */
+export function toggleConditions(picks: Picks, parts: readonly Filter[]): Picks {
+  const conditions = hasConditions(picks, parts)
+    ? picks.conditions.filter((held) => !parts.some(isSame(held)))
+    : [...picks.conditions, ...parts.filter((part) => !hasConditions(picks, [part]))];
+  return { ...picks, conditions };
+}
+
+/** Tags or a segment that have taken another name. */
+export interface Rename {
+  kind: Named["kind"];
+  from: string[];
+  to: string;
+}
+
+/** The same filter after a rename. */
+export function followRename(text: FilterText, { kind, from, to }: Rename): FilterText {
   const filter = readPicks(text).picks && parseExpression(text.expression);
   if (!filter) return text;
   const follow = (name: string) => (hasName(from, name) ? to : name);
   const renamed = replaceNamed(filter, (leaf) =>
-    leaf.kind === "tag" ? tag(follow(leaf.ref)) : leaf,
+    leaf.kind === kind ? { kind, ref: follow(leaf.ref) } : leaf,
   );
-  return { expression: printExpression(renamed), loneAny: follow(text.loneAny) };
+  const loneAny = kind === "tag" ? follow(text.loneAny) : text.loneAny;
+  return { expression: printExpression(renamed), loneAny };
 }
 
 function toPicks(filter: Filter | null, loneAny: string): Picks {
-  const parts = filter === null ? [] : filter.kind === "and" ? filter.of : [filter];
+  const parts = partsOf("and", filter);
   const anyPart =
     parts.findLast((part) => loneAny && part.kind === "tag" && sameName(part.ref, loneAny)) ??
     parts.find((part) => part.kind === "or" && alternatives(part));
   const all: string[] = [];
   const none: string[] = [];
-  const rest: Filter[] = [];
+  const conditions: Filter[] = [];
   for (const part of parts) {
     if (part === anyPart) continue;
     const excluded = part.kind === "not" && alternatives(part.of);
     if (part.kind === "tag") all.push(part.ref);
     else if (excluded) none.push(...excluded);
-    else rest.push(part);
+    else conditions.push(part);
   }
   return {
     all: distinctNames(all),
     any: distinctNames((anyPart && alternatives(anyPart)) ?? []),
     none: distinctNames(none),
-    rest: combine("and", rest),
+    conditions,
   };
 }
 
 /** The names in `a or b or c`, if the filter is no more than that. */
-function alternatives(filter: Filter): string[] | undefined {
+export function alternatives(filter: Filter): string[] | undefined {
   const parts = filter.kind === "or" ? filter.of : [filter];
   const names = parts.flatMap((part) => (part.kind === "tag" ? [part.ref] : []));
   return names.length === parts.length ? names : undefined;

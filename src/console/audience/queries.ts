@@ -1,4 +1,4 @@
-import type { MatchesQueryVariables, TagCountsQueryVariables } from "../generated/graphql.ts";
+import type { MatchesQueryVariables, Trash } from "../generated/graphql.ts";
 import { graphql } from "../generated/index.ts";
 import { pageSize, sortFields, type View } from "./view.ts";
 
@@ -13,25 +13,26 @@ export const matchesQuery = graphql(`
     customers(filter: $filter, search: $search, trash: $trash, orderBy: $orderBy, page: $page) {
       totalCount
       unknownTags
+      warnings
       page { number size totalPages }
-      nodes { id firstName lastName email company phone externalId createdAt updatedAt tags { name } }
+      nodes {
+        id firstName lastName email company phone externalId attributes createdAt updatedAt
+        tags { name }
+      }
     }
     everyone: customers { totalCount }
     trashed: customers(trash: ONLY) { totalCount }
   }
 `);
 
-/** A request of its own: it counts every tag, and the count must not wait for that. */
-export const tagCountsQuery = graphql(`
-  query TagCounts($filter: TagFilter, $search: String, $trash: Trash) {
-    customers(filter: $filter, search: $search, trash: $trash) {
-      totalCount
-      tagCounts(first: 15) { count tag { name } }
-    }
-  }
-`);
+/** The arguments of `customers` that say who is on show. */
+export interface Criteria {
+  filter: { expression: string };
+  search: string;
+  trash: Trash;
+}
 
-export function criteriaOf({ expression, search, trash }: View): TagCountsQueryVariables {
+export function criteriaOf({ expression, search, trash }: View): Criteria {
   return { filter: { expression }, search, trash: trash ? "ONLY" : "EXCLUDE" };
 }
 

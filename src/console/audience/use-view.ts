@@ -2,7 +2,7 @@ import { useEffect, useRef, useState } from "react";
 import { typingDelayMs } from "../api/use-remote.ts";
 import { readView, type View, writeView } from "./view.ts";
 
-/** Any change but one of `page` goes back to the first page. */
+/** A change goes back to the first page, unless it names a page. */
 export type ChangeView = (change: Partial<View>, how?: { typed: boolean }) => void;
 
 /** The view, kept in the address. A click is one step of history, and so is a run of typing. */

@@ -1,6 +1,7 @@
 import { limits } from "../../limits.ts";
 import type { CustomerOrderField, Direction } from "../generated/graphql.ts";
-import type { FilterText } from "./picks.ts";
+import { hasName } from "../names.ts";
+import { type FilterText, followRename, type Rename } from "./picks.ts";
 
 /** Who an action is for. */
 export interface Audience {
@@ -10,11 +11,24 @@ export interface Audience {
 
 /** All that the address holds. */
 export interface View extends FilterText, Audience {
+  /** The segment that was opened, which the expression may since have left behind. */
+  segment: string;
   trash: boolean;
   sort: SortName;
   direction: Direction;
   page: number;
+  /** The attributes in the table. Null for those that the filter tests. */
+  columns: string[] | null;
+  chart: (typeof charts)[number];
+  /** The field of the chart of attributes, and the segments of the chart of segments. */
+  by: string;
+  overlap: string[];
 }
+
+const charts = ["tags", "attributes", "segments"] as const;
+
+/** The audience itself is one of an overlap's filters. */
+export const mostOverlapping = limits.overlapFilters - 1;
 
 export const sortFields = {
   last_name: "LAST_NAME",
@@ -28,7 +42,16 @@ export type SortName = keyof typeof sortFields;
 export const pageSize = 25;
 export const lastReachablePage = limits.skippedRows / pageSize + 1;
 
-export const noConditions = { expression: "", loneAny: "", search: "" };
+export const noConditions = { expression: "", loneAny: "", search: "", segment: "" };
+
+export const audienceOf = ({ expression, search }: View): Audience => ({ expression, search });
+
+export function afterRename(view: View, rename: Rename): Partial<View> {
+  const text = followRename(view, rename);
+  if (rename.kind === "tag") return text;
+  const follow = (name: string) => (hasName(rename.from, name) ? rename.to : name);
+  return { ...text, segment: follow(view.segment), overlap: view.overlap.map(follow) };
+}
 
 export function isEveryone({ expression, search }: Audience): boolean {
   return expression.trim() === "" && search.trim() === "";
@@ -38,15 +61,21 @@ export function readView(queryString: string): View {
   const query = new URLSearchParams(queryString);
   const sort = query.get("sort") ?? "";
   const page = query.get("page") ?? "";
+  const list = (name: string) => [...new Set(query.getAll(name))].filter(Boolean);
   return {
     // A text box drops line breaks, which would join two words into one.
     expression: query.get("expression")?.replace(/[\r\n]+/g, " ") ?? "",
     loneAny: query.get("any") ?? "",
     search: query.get("search")?.replace(/[\r\n]+/g, " ") ?? "",
+    segment: query.get("segment") ?? "",
     trash: query.get("trash") === "true",
     sort: Object.hasOwn(sortFields, sort) ? (sort as SortName) : "updated_at",
     direction: query.get("direction") === "asc" ? "ASC" : "DESC",
     page: /^[1-9]\d*$/.test(page) ? Math.min(Number(page), lastReachablePage) : 1,
+    columns: query.has("column") ? list("column") : null,
+    chart: charts.find((chart) => chart === query.get("chart")) ?? "tags",
+    by: query.get("by") ?? "",
+    overlap: list("overlap").slice(0, mostOverlapping),
   };
 }
 
@@ -56,11 +85,21 @@ export function writeView(view: View): string {
     expression: view.expression,
     any: view.loneAny,
     search: view.search,
+    segment: view.segment,
     trash: view.trash ? "true" : "",
     sort: view.sort === "updated_at" ? "" : view.sort,
     direction: view.direction === "ASC" ? "asc" : "",
     page: view.page > 1 ? String(view.page) : "",
+    chart: view.chart === "tags" ? "" : view.chart,
+    by: view.by,
   };
-  const query = String(new URLSearchParams(Object.entries(values).filter(([, value]) => value)));
+  const columns = view.columns?.length === 0 ? [""] : (view.columns ?? []);
+  const query = String(
+    new URLSearchParams([
+      ...Object.entries(values).filter(([, value]) => value),
+      ...view.overlap.map((name) => ["overlap", name]),
+      ...columns.map((name) => ["column", name]),
+    ]),
+  );
   return query && `?${query}`;
 }

@@ -1,22 +1,34 @@
 import { useState } from "react";
+import { useCatalogue } from "../api/catalogue.ts";
 import { useQuery } from "../api/use-remote.ts";
 import { useWrite } from "../api/use-write.ts";
+import type { Audience } from "../audience/view.ts";
 import { Dialog } from "../ui/Dialog.tsx";
-import { formatDay } from "../ui/format.ts";
+import { formatDay } from "../ui/dates.ts";
 import { Failure, Notice } from "../ui/Notice.tsx";
 import { announce } from "../ui/Toast.tsx";
 import { CustomerFields } from "./CustomerFields.tsx";
 import { customerName } from "./customer-name.ts";
-import { noEdits, updateFor } from "./edits.ts";
+import { changesOf, noEdits } from "./edits.ts";
 import { customerQuery, restoreCustomer, trashCustomer, updateCustomer } from "./operations.ts";
+import { Standing } from "./Standing.tsx";
 
-export function CustomerDialog({ id, onClose }: { id: string; onClose(): void }) {
+interface Props {
+  id: string;
+  audience: Audience;
+  onClose(): void;
+}
+
+export function CustomerDialog({ id, audience, onClose }: Props) {
+  const { timeZone } = useCatalogue();
   const details = useQuery(customerQuery, { id });
   const write = useWrite();
   const [edits, setEdits] = useState(noEdits);
   const customer = details.shown?.customer;
   const name = customer ? customerName(customer) : "Customer";
-  const update = details.data?.customer && updateFor(details.data.customer, edits);
+  const current = details.data?.customer;
+  const changes = current && changesOf(current, edits);
+  const update = changes && { id, expectedChecksum: current.checksum, ...changes };
 
   const finish = (change: () => Promise<void>) => () =>
     write.run(async () => {
@@ -47,6 +59,7 @@ export function CustomerDialog({ id, onClose }: { id: string; onClose(): void })
   return (
     <Dialog
       title={name}
+      size="widest"
       busy={write.busy}
       submit={customer?.trashedAt ? "Restore" : "Save"}
       onSubmit={customer?.trashedAt ? finish(restore) : update ? finish(save) : undefined}
@@ -64,11 +77,19 @@ export function CustomerDialog({ id, onClose }: { id: string; onClose(): void })
       {details.loading && !customer && <p className="blank">Loading…</p>}
       {customer === null && <p className="blank">This customer has been erased.</p>}
       {customer?.trashedAt && (
-        <Notice tone="warning" title={`In the trash since ${formatDay(customer.trashedAt)}.`}>
+        <Notice
+          tone="warning"
+          title={`In the trash since ${formatDay(customer.trashedAt, timeZone)}.`}
+        >
           No audience includes this customer.
         </Notice>
       )}
-      {customer && <CustomerFields customer={customer} edits={edits} onChange={setEdits} />}
+      {customer && (
+        <div className="profile">
+          <Standing id={id} audience={audience} />
+          <CustomerFields customer={customer} edits={edits} onChange={setEdits} />
+        </div>
+      )}
       {write.error?.code === "CONFLICT" ? (
         <Notice
           tone="error"

@@ -1,29 +1,11 @@
-import { useEffect, useRef } from "react";
 import { TagPicker } from "../tags/TagPicker.tsx";
 import { Field } from "../ui/Field.tsx";
-import {
-  attributeText,
-  type CustomerDetails,
-  type Edits,
-  editedTags,
-  textFields,
-  withTags,
-} from "./edits.ts";
+import { AttributeFields } from "./AttributeFields.tsx";
+import { type EditingProps, editedTags, textFields, withTags } from "./edits.ts";
 
-interface Props {
-  customer: CustomerDetails;
-  edits: Edits;
-  onChange(edits: Edits): void;
-}
-
-export function CustomerFields({ customer, edits, onChange }: Props) {
-  const fieldset = useRef<HTMLFieldSetElement>(null);
-  // The dialog opened before there was a field to focus.
-  useEffect(() => fieldset.current?.querySelector("input")?.focus(), []);
-  const attributes = Object.entries(customer.attributes);
-
+export function CustomerFields({ customer, edits, onChange }: EditingProps) {
   return (
-    <fieldset ref={fieldset} className="form-grid" disabled={Boolean(customer.trashedAt)}>
+    <fieldset className="form-grid" disabled={Boolean(customer.trashedAt)}>
       {textFields.map(([field, label]) => (
         <Field
           key={field}
@@ -38,17 +20,7 @@ export function CustomerFields({ customer, edits, onChange }: Props) {
         names={editedTags(customer, edits)}
         onChange={(names) => onChange(withTags(customer, edits, names))}
       />
-      {attributes.length > 0 && <h3>Attributes</h3>}
-      {attributes.map(([name, value]) => (
-        <Field
-          key={name}
-          label={name}
-          value={edits.attributes.get(name) ?? attributeText(value)}
-          onChange={(text) =>
-            onChange({ ...edits, attributes: new Map(edits.attributes).set(name, text) })
-          }
-        />
-      ))}
+      <AttributeFields customer={customer} edits={edits} onChange={onChange} />
     </fieldset>
   );
 }

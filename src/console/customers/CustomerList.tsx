@@ -1,10 +1,15 @@
+import { useRef, useState } from "react";
+import { useCatalogue } from "../api/catalogue.ts";
 import type { Remote } from "../api/use-remote.ts";
 import type { Picks } from "../audience/picks.ts";
 import type { ChangeView } from "../audience/use-view.ts";
-import type { View } from "../audience/view.ts";
+import { audienceOf, type View } from "../audience/view.ts";
+import { testedAttributes } from "../conditions/field-names.ts";
 import type { MatchesQuery } from "../generated/graphql.ts";
+import type { OpenDialog } from "../shell/Dialogs.tsx";
 import { Choices } from "../ui/Choices.tsx";
 import { formatNumber } from "../ui/format.ts";
+import { ColumnsDialog } from "./ColumnsDialog.tsx";
 import { CustomerTable } from "./CustomerTable.tsx";
 import { Pager } from "./Pager.tsx";
 
@@ -13,7 +18,7 @@ interface Props {
   picks: Picks;
   view: View;
   onChange: ChangeView;
-  onEdit(id: string): void;
+  onOpen(dialog: OpenDialog): void;
 }
 
 export function CustomerList({
@@ -21,44 +26,83 @@ export function CustomerList({
   picks,
   view,
   onChange,
-  onEdit,
+  onOpen,
 }: Props) {
+  const card = useRef<HTMLElement>(null);
+  const [choosing, setChoosing] = useState(false);
+  const { attributes } = useCatalogue();
+  const columns = (view.columns ?? testedAttributes(picks.conditions)).flatMap(
+    (name) => attributes.find((known) => known.name === name) ?? [],
+  );
   const customers = shown?.customers;
   const trashed = shown?.trashed.totalCount;
+  const audience = audienceOf(view);
 
   return (
-    <section className="card customers" aria-label="Customers" aria-busy={loading}>
-      <div className="card-head">
-        <Choices
-          label="Show"
-          options={[
-            [false, "Customers"],
-            [true, trashed ? `Trash (${formatNumber(trashed)})` : "Trash"],
-          ]}
-          value={view.trash}
-          onChange={(trash) => onChange({ trash })}
-        />
+    <>
+      <section ref={card} className="card customers" aria-label="Customers" aria-busy={loading}>
+        <div className="card-head">
+          <Choices
+            label="Show"
+            options={[
+              [false, "Customers"],
+              [true, trashed ? `Trash (${formatNumber(trashed)})` : "Trash"],
+            ]}
+            value={view.trash}
+            onChange={(trash) => onChange({ trash })}
+          />
+          <div className="buttons tight">
+            <button
+              type="button"
+              className="quiet"
+              onClick={() => onOpen({ kind: "look up", audience })}
+            >
+              Look someone up
+            </button>
+            <button type="button" className="quiet" onClick={() => setChoosing(true)}>
+              Columns
+            </button>
+            <button
+              type="button"
+              className="quiet"
+              onClick={() => onOpen({ kind: "new customer" })}
+            >
+              New customer
+            </button>
+          </div>
+        </div>
+        {customers?.nodes.length ? (
+          <CustomerTable
+            customers={customers.nodes}
+            columns={columns}
+            picks={picks}
+            view={view}
+            onChange={onChange}
+            onEdit={(id) => onOpen({ kind: "customer", id, audience })}
+          />
+        ) : (
+          <p className="blank">{whyBlank(shown, view)}</p>
+        )}
         {customers?.page && customers.totalCount > 0 && (
           <Pager
             shown={customers.page}
             wanted={view.page}
             totalCount={customers.totalCount}
-            onChange={(page) => onChange({ page })}
+            onChange={(page) => {
+              onChange({ page });
+              card.current?.scrollIntoView();
+            }}
           />
         )}
-      </div>
-      {customers?.nodes.length ? (
-        <CustomerTable
-          customers={customers.nodes}
-          picks={picks}
-          view={view}
-          onChange={onChange}
-          onEdit={onEdit}
+      </section>
+      {choosing && (
+        <ColumnsDialog
+          columns={columns.map(({ name }) => name)}
+          onChange={(chosen) => onChange({ columns: chosen, page: view.page })}
+          onClose={() => setChoosing(false)}
         />
-      ) : (
-        <p className="blank">{whyBlank(shown, view)}</p>
       )}
-    </section>
+    </>
   );
 }
 

@@ -1,18 +1,25 @@
+import { type Catalogue, useCatalogue } from "../api/catalogue.ts";
 import type { Picks } from "../audience/picks.ts";
 import type { MatchesQuery } from "../generated/graphql.ts";
-import { hasName } from "../tags/names.ts";
-import { formatDay } from "../ui/format.ts";
+import { hasName } from "../names.ts";
+import { formatDay, isDay } from "../ui/dates.ts";
+import { formatNumber } from "../ui/format.ts";
 import { customerName } from "./customer-name.ts";
+import { attributeText } from "./edits.ts";
 
 export type Row = MatchesQuery["customers"]["nodes"][number];
 
+export type Column = Catalogue["attributes"][number];
+
 interface Props {
   customer: Row;
+  columns: Column[];
   picks: Picks;
   onEdit(): void;
 }
 
-export function CustomerRow({ customer, picks, onEdit }: Props) {
+export function CustomerRow({ customer, columns, picks, onEdit }: Props) {
+  const { timeZone } = useCatalogue();
   const name = customerName(customer);
   return (
     <tr>
@@ -25,16 +32,37 @@ export function CustomerRow({ customer, picks, onEdit }: Props) {
       <td className="email" title={customer.email ?? undefined}>
         {customer.email}
       </td>
+      {columns.map((column) => {
+        const text = cellText(customer.attributes, column);
+        return (
+          <td
+            key={column.name}
+            className={`attribute ${column.type}`}
+            data-label={column.name}
+            title={text}
+          >
+            {text}
+          </td>
+        );
+      })}
       <td className="tags">
         <Chips names={customer.tags.map((tag) => tag.name)} picks={picks} />
       </td>
-      <td className="created_at">{formatDay(customer.createdAt)}</td>
-      <td className="updated_at">{formatDay(customer.updatedAt)}</td>
+      <td className="created_at">{formatDay(customer.createdAt, timeZone)}</td>
+      <td className="updated_at">{formatDay(customer.updatedAt, timeZone)}</td>
     </tr>
   );
 }
 
-const mostChips = 5;
+function cellText(attributes: Row["attributes"], { name, type }: Column): string {
+  const value = Object.hasOwn(attributes, name) ? attributes[name] : null;
+  if (typeof value === "boolean") return value ? "Yes" : "No";
+  if (typeof value === "number" && type === "NUMBER") return formatNumber(value);
+  if (typeof value === "string" && isDay(value)) return formatDay(value);
+  return [value ?? []].flat().map(attributeText).join(", ");
+}
+
+const mostChips = 4;
 
 /** The tags that made the customer match come first, in their picker's colour. */
 function Chips({ names, picks }: { names: string[]; picks: Picks }) {

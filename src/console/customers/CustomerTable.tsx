@@ -2,17 +2,18 @@ import type { Picks } from "../audience/picks.ts";
 import type { ChangeView } from "../audience/use-view.ts";
 import type { SortName, View } from "../audience/view.ts";
 import { Icon } from "../ui/Icon.tsx";
-import { CustomerRow, type Row } from "./CustomerRow.tsx";
+import { type Column, CustomerRow, type Row } from "./CustomerRow.tsx";
 
 interface Props {
   customers: Row[];
+  columns: Column[];
   picks: Picks;
   view: View;
   onChange: ChangeView;
   onEdit(id: string): void;
 }
 
-export function CustomerTable({ customers, picks, view, onChange, onEdit }: Props) {
+export function CustomerTable({ customers, columns, picks, view, onChange, onEdit }: Props) {
   function header(sort: SortName, label: string) {
     const sorted = view.sort === sort;
     const ascending = view.direction === "ASC";
@@ -33,28 +34,39 @@ export function CustomerTable({ customers, picks, view, onChange, onEdit }: Prop
   }
 
   return (
-    <table>
-      <thead>
-        <tr>
-          {header("last_name", "Name")}
-          {header("email", "E-mail")}
-          <th scope="col" className="tags">
-            Tags
-          </th>
-          {header("created_at", "Created")}
-          {header("updated_at", "Updated")}
-        </tr>
-      </thead>
-      <tbody>
-        {customers.map((customer) => (
-          <CustomerRow
-            key={customer.id}
-            customer={customer}
-            picks={picks}
-            onEdit={() => onEdit(customer.id)}
-          />
-        ))}
-      </tbody>
-    </table>
+    <div className="scroller">
+      <table
+        className={columns.length > 0 ? "with-attributes" : undefined}
+        style={{ minWidth: `${33 + 7 * columns.length}rem` }}
+      >
+        <thead>
+          <tr>
+            {header("last_name", "Name")}
+            {header("email", "E-mail")}
+            {columns.map(({ name, type }) => (
+              <th key={name} scope="col" className={`attribute ${type}`} title={name}>
+                {name}
+              </th>
+            ))}
+            <th scope="col" className="tags">
+              Tags
+            </th>
+            {header("created_at", "Created")}
+            {header("updated_at", "Updated")}
+          </tr>
+        </thead>
+        <tbody>
+          {customers.map((customer) => (
+            <CustomerRow
+              key={customer.id}
+              customer={customer}
+              columns={columns}
+              picks={picks}
+              onEdit={() => onEdit(customer.id)}
+            />
+          ))}
+        </tbody>
+      </table>
+    </div>
   );
 }

@@ -1,7 +1,10 @@
-import type { CustomerDetailsQuery, UpdateCustomerInput } from "../generated/graphql.ts";
-import { distinctNames, withoutNames } from "../tags/names.ts";
+import type { CreateCustomerInput, CustomerDetailsQuery } from "../generated/graphql.ts";
+import { distinctNames, withoutNames } from "../names.ts";
 
-export type CustomerDetails = NonNullable<CustomerDetailsQuery["customer"]>;
+type CustomerDetails = Omit<NonNullable<CustomerDetailsQuery["customer"]>, "id" | "checksum">;
+
+/** What a new customer is an edit of. */
+export const nobody: CustomerDetails = { attributes: {}, tags: [] };
 
 export const textFields = [
   ["firstName", "First name"],
@@ -16,11 +19,29 @@ export const textFields = [
 export interface Edits {
   fields: Partial<Record<(typeof textFields)[number][0], string>>;
   attributes: ReadonlyMap<string, string>;
+  newAttributes: NewAttribute[];
   addedTags: string[];
   removedTags: string[];
 }
 
-export const noEdits: Edits = { fields: {}, attributes: new Map(), addedTags: [], removedTags: [] };
+export interface NewAttribute {
+  name: string;
+  text: string;
+}
+
+export interface EditingProps {
+  customer: CustomerDetails;
+  edits: Edits;
+  onChange(edits: Edits): void;
+}
+
+export const noEdits: Edits = {
+  fields: {},
+  attributes: new Map(),
+  newAttributes: [],
+  addedTags: [],
+  removedTags: [],
+};
 
 const tagsOf = (customer: CustomerDetails) => customer.tags.map((tag) => tag.name);
 
@@ -36,9 +57,9 @@ export function withTags(customer: CustomerDetails, edits: Edits, names: string[
 export const attributeText = (value: unknown): string =>
   typeof value === "string" ? value : (JSON.stringify(value) ?? "");
 
-/** The update that makes these edits, or null if they change nothing. */
-export function updateFor(customer: CustomerDetails, edits: Edits): UpdateCustomerInput | null {
-  const changes: Omit<UpdateCustomerInput, "id"> = {};
+/** The fields that these edits change, or null if there are none. */
+export function changesOf(customer: CustomerDetails, edits: Edits): CreateCustomerInput | null {
+  const changes: CreateCustomerInput = {};
   for (const [field] of textFields) {
     const text = edits.fields[field]?.trim();
     if (text !== undefined && text !== (customer[field] ?? "")) changes[field] = text || null;
@@ -47,14 +68,17 @@ export function updateFor(customer: CustomerDetails, edits: Edits): UpdateCustom
   const attributes = [...edits.attributes]
     .filter(([name, text]) => text !== attributeText(customer.attributes[name]))
     .map(([name, text]) => [name, attributeValue(text, customer.attributes[name])]);
+  // The server converts the text if the attribute is declared.
+  for (const { name, text } of edits.newAttributes) {
+    if (name.trim() && text.trim()) attributes.push([name.trim(), text.trim()]);
+  }
   if (attributes.length > 0) changes.attributes = Object.fromEntries(attributes);
 
   const tags = editedTags(customer, edits);
   if (tags.length !== customer.tags.length || withoutNames(tags, tagsOf(customer)).length > 0) {
     changes.tags = tags;
   }
-  if (Object.keys(changes).length === 0) return null;
-  return { id: customer.id, expectedChecksum: customer.checksum, ...changes };
+  return Object.keys(changes).length > 0 ? changes : null;
 }
 
 /** Text stays text, and a number, a list or a boolean stays JSON if it still reads as such. */

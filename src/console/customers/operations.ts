@@ -1,5 +1,5 @@
 import { accepted, execute } from "../api/execute.ts";
-import type { UpdateCustomerInput } from "../generated/graphql.ts";
+import type { CreateCustomerInput, UpdateCustomerInput } from "../generated/graphql.ts";
 import { graphql } from "../generated/index.ts";
 
 export const customerQuery = graphql(`
@@ -9,6 +9,33 @@ export const customerQuery = graphql(`
       firstName lastName email phone company externalId attributes
       tags { name }
     }
+  }
+`);
+
+// Apart from the details, which must show even if a filter cannot be judged.
+export const explainQuery = graphql(`
+  query Explain($id: ID!, $filter: TagFilter!) {
+    customer(id: $id) { explain(filter: $filter) { expression holds depth } }
+  }
+`);
+
+export const segmentsOfQuery = graphql(`
+  query SegmentsOf($id: ID!) {
+    customer(id: $id) { segments { name } }
+  }
+`);
+
+export const lookUpQuery = graphql(`
+  query LookUp($search: String!) {
+    customers(search: $search, trash: INCLUDE, first: 20) {
+      nodes { id firstName lastName email company phone externalId trashedAt }
+    }
+  }
+`);
+
+const createMutation = graphql(`
+  mutation CreateCustomer($input: CreateCustomerInput!) {
+    createCustomer(input: $input) { userErrors { code message } }
   }
 `);
 
@@ -29,6 +56,10 @@ const restoreMutation = graphql(`
     restoreCustomer(id: $id) { userErrors { code message } }
   }
 `);
+
+export async function createCustomer(input: CreateCustomerInput): Promise<void> {
+  accepted((await execute(createMutation, { input })).createCustomer);
+}
 
 export async function updateCustomer(input: UpdateCustomerInput): Promise<void> {
   accepted((await execute(updateMutation, { input })).updateCustomer);

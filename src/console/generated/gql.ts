@@ -15,54 +15,170 @@ import * as types from './graphql';
  * Learn more about it here: https://the-guild.dev/graphql/codegen/plugins/presets/preset-client#reducing-bundle-size
  */
 type Documents = {
-    "\n  query Matches(\n    $filter: TagFilter\n    $search: String\n    $trash: Trash\n    $orderBy: CustomerOrder\n    $page: PageInput\n  ) {\n    customers(filter: $filter, search: $search, trash: $trash, orderBy: $orderBy, page: $page) {\n      totalCount\n      unknownTags\n      page { number size totalPages }\n      nodes { id firstName lastName email company phone externalId createdAt updatedAt tags { name } }\n    }\n    everyone: customers { totalCount }\n    trashed: customers(trash: ONLY) { totalCount }\n  }\n": typeof types.MatchesDocument,
-    "\n  query TagCounts($filter: TagFilter, $search: String, $trash: Trash) {\n    customers(filter: $filter, search: $search, trash: $trash) {\n      totalCount\n      tagCounts(first: 15) { count tag { name } }\n    }\n  }\n": typeof types.TagCountsDocument,
+    "\n  query AttributeNames($after: String) {\n    list: attributes(first: 250, after: $after) {\n      nodes { name type }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": typeof types.AttributeNamesDocument,
+    "\n  query SegmentNames($after: String) {\n    list: segments(first: 250, after: $after) {\n      nodes { name }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": typeof types.SegmentNamesDocument,
+    "\n  query TimeZone { timeZone }\n": typeof types.TimeZoneDocument,
+    "\n  query AttributeList($search: String, $after: String) {\n    attributes(search: $search, first: 15, after: $after) {\n      nodes { name type suggestedType customerCount }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": typeof types.AttributeListDocument,
+    "\n  mutation DeclareAttribute($input: DeclareAttributeInput!) {\n    declareAttribute(input: $input) {\n      converted unreadable examples\n      job { id }\n      userErrors { code message }\n    }\n  }\n": typeof types.DeclareAttributeDocument,
+    "\n  mutation SetTimeZone($name: String!) {\n    setTimeZone(name: $name) { userErrors { code message } }\n  }\n": typeof types.SetTimeZoneDocument,
+    "\n  query Matches(\n    $filter: TagFilter\n    $search: String\n    $trash: Trash\n    $orderBy: CustomerOrder\n    $page: PageInput\n  ) {\n    customers(filter: $filter, search: $search, trash: $trash, orderBy: $orderBy, page: $page) {\n      totalCount\n      unknownTags\n      warnings\n      page { number size totalPages }\n      nodes {\n        id firstName lastName email company phone externalId attributes createdAt updatedAt\n        tags { name }\n      }\n    }\n    everyone: customers { totalCount }\n    trashed: customers(trash: ONLY) { totalCount }\n  }\n": typeof types.MatchesDocument,
+    "\n  query ChangeList($after: String) {\n    tagChanges(first: 15, after: $after) {\n      nodes { id occurredAt add remove added removed refreshed undone undoes }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": typeof types.ChangeListDocument,
+    "\n  query JobList($after: String) {\n    jobs(first: 15, after: $after) {\n      nodes { id status runAt result error }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": typeof types.JobListDocument,
+    "\n  mutation UndoTagging($id: ID!) {\n    undoTagging(id: $id) { matched userErrors { code message } }\n  }\n": typeof types.UndoTaggingDocument,
+    "\n  mutation CancelJob($id: ID!) {\n    cancelJob(id: $id) { userErrors { code message } }\n  }\n": typeof types.CancelJobDocument,
+    "\n  query AttributeValues($name: String!, $search: String!) {\n    attribute(name: $name) { valuesAreExact values(search: $search, first: 30) { value count } }\n  }\n": typeof types.AttributeValuesDocument,
+    "\n  query FieldValues($field: String!, $filter: TagFilter) {\n    customers(filter: $filter) { breakdown(by: $field, first: 30) { values { value count } } }\n  }\n": typeof types.FieldValuesDocument,
+    "\n  query SuggestedType($name: String!) {\n    attribute(name: $name) { name suggestedType }\n  }\n": typeof types.SuggestedTypeDocument,
     "\n  query CustomerDetails($id: ID!) {\n    customer(id: $id) {\n      id checksum trashedAt\n      firstName lastName email phone company externalId attributes\n      tags { name }\n    }\n  }\n": typeof types.CustomerDetailsDocument,
+    "\n  query Explain($id: ID!, $filter: TagFilter!) {\n    customer(id: $id) { explain(filter: $filter) { expression holds depth } }\n  }\n": typeof types.ExplainDocument,
+    "\n  query SegmentsOf($id: ID!) {\n    customer(id: $id) { segments { name } }\n  }\n": typeof types.SegmentsOfDocument,
+    "\n  query LookUp($search: String!) {\n    customers(search: $search, trash: INCLUDE, first: 20) {\n      nodes { id firstName lastName email company phone externalId trashedAt }\n    }\n  }\n": typeof types.LookUpDocument,
+    "\n  mutation CreateCustomer($input: CreateCustomerInput!) {\n    createCustomer(input: $input) { userErrors { code message } }\n  }\n": typeof types.CreateCustomerDocument,
     "\n  mutation UpdateCustomer($input: UpdateCustomerInput!) {\n    updateCustomer(input: $input) { userErrors { code message } }\n  }\n": typeof types.UpdateCustomerDocument,
     "\n  mutation TrashCustomer($id: ID!) {\n    trashCustomer(id: $id) { userErrors { code message } }\n  }\n": typeof types.TrashCustomerDocument,
     "\n  mutation RestoreCustomer($id: ID!) {\n    restoreCustomer(id: $id) { userErrors { code message } }\n  }\n": typeof types.RestoreCustomerDocument,
-    "\n  query SegmentList($after: String) {\n    segments(first: 25, after: $after) {\n      nodes { name expression customerCount }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": typeof types.SegmentListDocument,
+    "\n  query TagCounts($filter: TagFilter, $search: String, $trash: Trash) {\n    customers(filter: $filter, search: $search, trash: $trash) {\n      totalCount\n      tagCounts(first: 15) { count tag { name } }\n    }\n  }\n": typeof types.TagCountsDocument,
+    "\n  query Breakdown($filter: TagFilter, $search: String, $trash: Trash, $field: String!) {\n    customers(filter: $filter, search: $search, trash: $trash) {\n      totalCount\n      breakdown(by: $field, first: 12) { values { value count } other missing }\n    }\n  }\n": typeof types.BreakdownDocument,
+    "\n  query Statistics($filter: TagFilter, $search: String, $trash: Trash, $field: String!) {\n    customers(filter: $filter, search: $search, trash: $trash) {\n      statistics(of: $field) { sum mean median min max }\n    }\n  }\n": typeof types.StatisticsDocument,
+    "\n  query Steps($filter: TagFilter, $search: String, $trash: Trash) {\n    customers(filter: $filter, search: $search, trash: $trash) { steps { expression remaining } }\n  }\n": typeof types.StepsDocument,
+    "\n  query Ranges($filter: TagFilter!, $search: String, $trash: Trash, $ladder: String!) {\n    customers(filter: $filter, search: $search, trash: $trash) { totalCount }\n    ladder: customers(\n      filter: { and: [$filter, { expression: $ladder }] }\n      search: $search\n      trash: $trash\n    ) { steps { remaining } }\n  }\n": typeof types.RangesDocument,
+    "\n  query Overlap($filters: [TagFilter!]!) {\n    overlap(filters: $filters) { in count }\n  }\n": typeof types.OverlapDocument,
+    "\n  query SegmentList($after: String) {\n    segments(first: 25, after: $after) {\n      nodes { name expression customerCount watched }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": typeof types.SegmentListDocument,
     "\n  query SegmentByName($name: String!) {\n    segment(name: $name) { name expression }\n  }\n": typeof types.SegmentByNameDocument,
-    "\n  mutation SaveSegment($name: String!, $expression: String!) {\n    saveSegment(name: $name, filter: { expression: $expression }) { userErrors { code message } }\n  }\n": typeof types.SaveSegmentDocument,
+    "\n  mutation SaveSegment($name: String!, $filter: TagFilter!) {\n    saveSegment(name: $name, filter: $filter) {\n      segment { name expression }\n      userErrors { code message }\n    }\n  }\n": typeof types.SaveSegmentDocument,
+    "\n  mutation RenameSegment($name: String!, $to: String!) {\n    renameSegment(name: $name, to: $to) { segment { name } userErrors { code message } }\n  }\n": typeof types.RenameSegmentDocument,
+    "\n  mutation WatchSegment($name: String!, $watched: Boolean!) {\n    watchSegment(name: $name, watched: $watched) { userErrors { code message } }\n  }\n": typeof types.WatchSegmentDocument,
     "\n  mutation DeleteSegment($name: String!) {\n    deleteSegment(name: $name) { userErrors { code message } }\n  }\n": typeof types.DeleteSegmentDocument,
+    "\n  query TagSuggestions($search: String!) {\n    exact: tag(name: $search) { name customerCount }\n    tags(search: $search, orderBy: MOST_USED, first: 30) { nodes { name customerCount } }\n  }\n": typeof types.TagSuggestionsDocument,
+    "\n  mutation TagCustomers($input: TagCustomersInput!) {\n    tagCustomers(input: $input) {\n      matched added removed\n      change { id customers { totalCount } }\n      userErrors { code message }\n    }\n  }\n": typeof types.TagCustomersDocument,
+    "\n  query Affected($filter: TagFilter!) {\n    customers(filter: $filter) { totalCount }\n  }\n": typeof types.AffectedDocument,
     "\n  query TagList($search: String, $after: String) {\n    tags(search: $search, first: 50, after: $after) {\n      nodes { name customerCount }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": typeof types.TagListDocument,
-    "\n  mutation TagCustomers($input: TagCustomersInput!) {\n    tagCustomers(input: $input) { matched added removed userErrors { code message } }\n  }\n": typeof types.TagCustomersDocument,
+    "\n  mutation DeleteTag($name: String!) {\n    deleteTag(name: $name) { userErrors { code message } }\n  }\n": typeof types.DeleteTagDocument,
     "\n  mutation RenameTag($name: String!, $to: String!) {\n    renameTag(name: $name, to: $to) { tag { name } userErrors { code message } }\n  }\n": typeof types.RenameTagDocument,
     "\n  mutation MergeTags($names: [String!]!, $into: String!) {\n    mergeTags(names: $names, into: $into) { tag { name } userErrors { code message } }\n  }\n": typeof types.MergeTagsDocument,
-    "\n  query TagSuggestions($search: String!) {\n    exact: tag(name: $search) { name customerCount }\n    tags(search: $search, orderBy: MOST_USED, first: 30) { nodes { name customerCount } }\n  }\n": typeof types.TagSuggestionsDocument,
     "\n  query ExportCount($expression: String!, $search: String!) {\n    customers(filter: { expression: $expression }, search: $search) { totalCount unknownTags }\n  }\n": typeof types.ExportCountDocument,
 };
 const documents: Documents = {
-    "\n  query Matches(\n    $filter: TagFilter\n    $search: String\n    $trash: Trash\n    $orderBy: CustomerOrder\n    $page: PageInput\n  ) {\n    customers(filter: $filter, search: $search, trash: $trash, orderBy: $orderBy, page: $page) {\n      totalCount\n      unknownTags\n      page { number size totalPages }\n      nodes { id firstName lastName email company phone externalId createdAt updatedAt tags { name } }\n    }\n    everyone: customers { totalCount }\n    trashed: customers(trash: ONLY) { totalCount }\n  }\n": types.MatchesDocument,
-    "\n  query TagCounts($filter: TagFilter, $search: String, $trash: Trash) {\n    customers(filter: $filter, search: $search, trash: $trash) {\n      totalCount\n      tagCounts(first: 15) { count tag { name } }\n    }\n  }\n": types.TagCountsDocument,
+    "\n  query AttributeNames($after: String) {\n    list: attributes(first: 250, after: $after) {\n      nodes { name type }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": types.AttributeNamesDocument,
+    "\n  query SegmentNames($after: String) {\n    list: segments(first: 250, after: $after) {\n      nodes { name }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": types.SegmentNamesDocument,
+    "\n  query TimeZone { timeZone }\n": types.TimeZoneDocument,
+    "\n  query AttributeList($search: String, $after: String) {\n    attributes(search: $search, first: 15, after: $after) {\n      nodes { name type suggestedType customerCount }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": types.AttributeListDocument,
+    "\n  mutation DeclareAttribute($input: DeclareAttributeInput!) {\n    declareAttribute(input: $input) {\n      converted unreadable examples\n      job { id }\n      userErrors { code message }\n    }\n  }\n": types.DeclareAttributeDocument,
+    "\n  mutation SetTimeZone($name: String!) {\n    setTimeZone(name: $name) { userErrors { code message } }\n  }\n": types.SetTimeZoneDocument,
+    "\n  query Matches(\n    $filter: TagFilter\n    $search: String\n    $trash: Trash\n    $orderBy: CustomerOrder\n    $page: PageInput\n  ) {\n    customers(filter: $filter, search: $search, trash: $trash, orderBy: $orderBy, page: $page) {\n      totalCount\n      unknownTags\n      warnings\n      page { number size totalPages }\n      nodes {\n        id firstName lastName email company phone externalId attributes createdAt updatedAt\n        tags { name }\n      }\n    }\n    everyone: customers { totalCount }\n    trashed: customers(trash: ONLY) { totalCount }\n  }\n": types.MatchesDocument,
+    "\n  query ChangeList($after: String) {\n    tagChanges(first: 15, after: $after) {\n      nodes { id occurredAt add remove added removed refreshed undone undoes }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": types.ChangeListDocument,
+    "\n  query JobList($after: String) {\n    jobs(first: 15, after: $after) {\n      nodes { id status runAt result error }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": types.JobListDocument,
+    "\n  mutation UndoTagging($id: ID!) {\n    undoTagging(id: $id) { matched userErrors { code message } }\n  }\n": types.UndoTaggingDocument,
+    "\n  mutation CancelJob($id: ID!) {\n    cancelJob(id: $id) { userErrors { code message } }\n  }\n": types.CancelJobDocument,
+    "\n  query AttributeValues($name: String!, $search: String!) {\n    attribute(name: $name) { valuesAreExact values(search: $search, first: 30) { value count } }\n  }\n": types.AttributeValuesDocument,
+    "\n  query FieldValues($field: String!, $filter: TagFilter) {\n    customers(filter: $filter) { breakdown(by: $field, first: 30) { values { value count } } }\n  }\n": types.FieldValuesDocument,
+    "\n  query SuggestedType($name: String!) {\n    attribute(name: $name) { name suggestedType }\n  }\n": types.SuggestedTypeDocument,
     "\n  query CustomerDetails($id: ID!) {\n    customer(id: $id) {\n      id checksum trashedAt\n      firstName lastName email phone company externalId attributes\n      tags { name }\n    }\n  }\n": types.CustomerDetailsDocument,
+    "\n  query Explain($id: ID!, $filter: TagFilter!) {\n    customer(id: $id) { explain(filter: $filter) { expression holds depth } }\n  }\n": types.ExplainDocument,
+    "\n  query SegmentsOf($id: ID!) {\n    customer(id: $id) { segments { name } }\n  }\n": types.SegmentsOfDocument,
+    "\n  query LookUp($search: String!) {\n    customers(search: $search, trash: INCLUDE, first: 20) {\n      nodes { id firstName lastName email company phone externalId trashedAt }\n    }\n  }\n": types.LookUpDocument,
+    "\n  mutation CreateCustomer($input: CreateCustomerInput!) {\n    createCustomer(input: $input) { userErrors { code message } }\n  }\n": types.CreateCustomerDocument,
     "\n  mutation UpdateCustomer($input: UpdateCustomerInput!) {\n    updateCustomer(input: $input) { userErrors { code message } }\n  }\n": types.UpdateCustomerDocument,
     "\n  mutation TrashCustomer($id: ID!) {\n    trashCustomer(id: $id) { userErrors { code message } }\n  }\n": types.TrashCustomerDocument,
     "\n  mutation RestoreCustomer($id: ID!) {\n    restoreCustomer(id: $id) { userErrors { code message } }\n  }\n": types.RestoreCustomerDocument,
-    "\n  query SegmentList($after: String) {\n    segments(first: 25, after: $after) {\n      nodes { name expression customerCount }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": types.SegmentListDocument,
+    "\n  query TagCounts($filter: TagFilter, $search: String, $trash: Trash) {\n    customers(filter: $filter, search: $search, trash: $trash) {\n      totalCount\n      tagCounts(first: 15) { count tag { name } }\n    }\n  }\n": types.TagCountsDocument,
+    "\n  query Breakdown($filter: TagFilter, $search: String, $trash: Trash, $field: String!) {\n    customers(filter: $filter, search: $search, trash: $trash) {\n      totalCount\n      breakdown(by: $field, first: 12) { values { value count } other missing }\n    }\n  }\n": types.BreakdownDocument,
+    "\n  query Statistics($filter: TagFilter, $search: String, $trash: Trash, $field: String!) {\n    customers(filter: $filter, search: $search, trash: $trash) {\n      statistics(of: $field) { sum mean median min max }\n    }\n  }\n": types.StatisticsDocument,
+    "\n  query Steps($filter: TagFilter, $search: String, $trash: Trash) {\n    customers(filter: $filter, search: $search, trash: $trash) { steps { expression remaining } }\n  }\n": types.StepsDocument,
+    "\n  query Ranges($filter: TagFilter!, $search: String, $trash: Trash, $ladder: String!) {\n    customers(filter: $filter, search: $search, trash: $trash) { totalCount }\n    ladder: customers(\n      filter: { and: [$filter, { expression: $ladder }] }\n      search: $search\n      trash: $trash\n    ) { steps { remaining } }\n  }\n": types.RangesDocument,
+    "\n  query Overlap($filters: [TagFilter!]!) {\n    overlap(filters: $filters) { in count }\n  }\n": types.OverlapDocument,
+    "\n  query SegmentList($after: String) {\n    segments(first: 25, after: $after) {\n      nodes { name expression customerCount watched }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": types.SegmentListDocument,
     "\n  query SegmentByName($name: String!) {\n    segment(name: $name) { name expression }\n  }\n": types.SegmentByNameDocument,
-    "\n  mutation SaveSegment($name: String!, $expression: String!) {\n    saveSegment(name: $name, filter: { expression: $expression }) { userErrors { code message } }\n  }\n": types.SaveSegmentDocument,
+    "\n  mutation SaveSegment($name: String!, $filter: TagFilter!) {\n    saveSegment(name: $name, filter: $filter) {\n      segment { name expression }\n      userErrors { code message }\n    }\n  }\n": types.SaveSegmentDocument,
+    "\n  mutation RenameSegment($name: String!, $to: String!) {\n    renameSegment(name: $name, to: $to) { segment { name } userErrors { code message } }\n  }\n": types.RenameSegmentDocument,
+    "\n  mutation WatchSegment($name: String!, $watched: Boolean!) {\n    watchSegment(name: $name, watched: $watched) { userErrors { code message } }\n  }\n": types.WatchSegmentDocument,
     "\n  mutation DeleteSegment($name: String!) {\n    deleteSegment(name: $name) { userErrors { code message } }\n  }\n": types.DeleteSegmentDocument,
+    "\n  query TagSuggestions($search: String!) {\n    exact: tag(name: $search) { name customerCount }\n    tags(search: $search, orderBy: MOST_USED, first: 30) { nodes { name customerCount } }\n  }\n": types.TagSuggestionsDocument,
+    "\n  mutation TagCustomers($input: TagCustomersInput!) {\n    tagCustomers(input: $input) {\n      matched added removed\n      change { id customers { totalCount } }\n      userErrors { code message }\n    }\n  }\n": types.TagCustomersDocument,
+    "\n  query Affected($filter: TagFilter!) {\n    customers(filter: $filter) { totalCount }\n  }\n": types.AffectedDocument,
     "\n  query TagList($search: String, $after: String) {\n    tags(search: $search, first: 50, after: $after) {\n      nodes { name customerCount }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n": types.TagListDocument,
-    "\n  mutation TagCustomers($input: TagCustomersInput!) {\n    tagCustomers(input: $input) { matched added removed userErrors { code message } }\n  }\n": types.TagCustomersDocument,
+    "\n  mutation DeleteTag($name: String!) {\n    deleteTag(name: $name) { userErrors { code message } }\n  }\n": types.DeleteTagDocument,
     "\n  mutation RenameTag($name: String!, $to: String!) {\n    renameTag(name: $name, to: $to) { tag { name } userErrors { code message } }\n  }\n": types.RenameTagDocument,
     "\n  mutation MergeTags($names: [String!]!, $into: String!) {\n    mergeTags(names: $names, into: $into) { tag { name } userErrors { code message } }\n  }\n": types.MergeTagsDocument,
-    "\n  query TagSuggestions($search: String!) {\n    exact: tag(name: $search) { name customerCount }\n    tags(search: $search, orderBy: MOST_USED, first: 30) { nodes { name customerCount } }\n  }\n": types.TagSuggestionsDocument,
     "\n  query ExportCount($expression: String!, $search: String!) {\n    customers(filter: { expression: $expression }, search: $search) { totalCount unknownTags }\n  }\n": types.ExportCountDocument,
 };
 
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  query Matches(\n    $filter: TagFilter\n    $search: String\n    $trash: Trash\n    $orderBy: CustomerOrder\n    $page: PageInput\n  ) {\n    customers(filter: $filter, search: $search, trash: $trash, orderBy: $orderBy, page: $page) {\n      totalCount\n      unknownTags\n      page { number size totalPages }\n      nodes { id firstName lastName email company phone externalId createdAt updatedAt tags { name } }\n    }\n    everyone: customers { totalCount }\n    trashed: customers(trash: ONLY) { totalCount }\n  }\n"): typeof import('./graphql').MatchesDocument;
+export function graphql(source: "\n  query AttributeNames($after: String) {\n    list: attributes(first: 250, after: $after) {\n      nodes { name type }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n"): typeof import('./graphql').AttributeNamesDocument;
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  query TagCounts($filter: TagFilter, $search: String, $trash: Trash) {\n    customers(filter: $filter, search: $search, trash: $trash) {\n      totalCount\n      tagCounts(first: 15) { count tag { name } }\n    }\n  }\n"): typeof import('./graphql').TagCountsDocument;
+export function graphql(source: "\n  query SegmentNames($after: String) {\n    list: segments(first: 250, after: $after) {\n      nodes { name }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n"): typeof import('./graphql').SegmentNamesDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query TimeZone { timeZone }\n"): typeof import('./graphql').TimeZoneDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query AttributeList($search: String, $after: String) {\n    attributes(search: $search, first: 15, after: $after) {\n      nodes { name type suggestedType customerCount }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n"): typeof import('./graphql').AttributeListDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation DeclareAttribute($input: DeclareAttributeInput!) {\n    declareAttribute(input: $input) {\n      converted unreadable examples\n      job { id }\n      userErrors { code message }\n    }\n  }\n"): typeof import('./graphql').DeclareAttributeDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation SetTimeZone($name: String!) {\n    setTimeZone(name: $name) { userErrors { code message } }\n  }\n"): typeof import('./graphql').SetTimeZoneDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Matches(\n    $filter: TagFilter\n    $search: String\n    $trash: Trash\n    $orderBy: CustomerOrder\n    $page: PageInput\n  ) {\n    customers(filter: $filter, search: $search, trash: $trash, orderBy: $orderBy, page: $page) {\n      totalCount\n      unknownTags\n      warnings\n      page { number size totalPages }\n      nodes {\n        id firstName lastName email company phone externalId attributes createdAt updatedAt\n        tags { name }\n      }\n    }\n    everyone: customers { totalCount }\n    trashed: customers(trash: ONLY) { totalCount }\n  }\n"): typeof import('./graphql').MatchesDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query ChangeList($after: String) {\n    tagChanges(first: 15, after: $after) {\n      nodes { id occurredAt add remove added removed refreshed undone undoes }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n"): typeof import('./graphql').ChangeListDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query JobList($after: String) {\n    jobs(first: 15, after: $after) {\n      nodes { id status runAt result error }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n"): typeof import('./graphql').JobListDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation UndoTagging($id: ID!) {\n    undoTagging(id: $id) { matched userErrors { code message } }\n  }\n"): typeof import('./graphql').UndoTaggingDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation CancelJob($id: ID!) {\n    cancelJob(id: $id) { userErrors { code message } }\n  }\n"): typeof import('./graphql').CancelJobDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query AttributeValues($name: String!, $search: String!) {\n    attribute(name: $name) { valuesAreExact values(search: $search, first: 30) { value count } }\n  }\n"): typeof import('./graphql').AttributeValuesDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query FieldValues($field: String!, $filter: TagFilter) {\n    customers(filter: $filter) { breakdown(by: $field, first: 30) { values { value count } } }\n  }\n"): typeof import('./graphql').FieldValuesDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query SuggestedType($name: String!) {\n    attribute(name: $name) { name suggestedType }\n  }\n"): typeof import('./graphql').SuggestedTypeDocument;
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
 export function graphql(source: "\n  query CustomerDetails($id: ID!) {\n    customer(id: $id) {\n      id checksum trashedAt\n      firstName lastName email phone company externalId attributes\n      tags { name }\n    }\n  }\n"): typeof import('./graphql').CustomerDetailsDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Explain($id: ID!, $filter: TagFilter!) {\n    customer(id: $id) { explain(filter: $filter) { expression holds depth } }\n  }\n"): typeof import('./graphql').ExplainDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query SegmentsOf($id: ID!) {\n    customer(id: $id) { segments { name } }\n  }\n"): typeof import('./graphql').SegmentsOfDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query LookUp($search: String!) {\n    customers(search: $search, trash: INCLUDE, first: 20) {\n      nodes { id firstName lastName email company phone externalId trashedAt }\n    }\n  }\n"): typeof import('./graphql').LookUpDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation CreateCustomer($input: CreateCustomerInput!) {\n    createCustomer(input: $input) { userErrors { code message } }\n  }\n"): typeof import('./graphql').CreateCustomerDocument;
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -78,7 +194,31 @@ export function graphql(source: "\n  mutation RestoreCustomer($id: ID!) {\n    r
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  query SegmentList($after: String) {\n    segments(first: 25, after: $after) {\n      nodes { name expression customerCount }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n"): typeof import('./graphql').SegmentListDocument;
+export function graphql(source: "\n  query TagCounts($filter: TagFilter, $search: String, $trash: Trash) {\n    customers(filter: $filter, search: $search, trash: $trash) {\n      totalCount\n      tagCounts(first: 15) { count tag { name } }\n    }\n  }\n"): typeof import('./graphql').TagCountsDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Breakdown($filter: TagFilter, $search: String, $trash: Trash, $field: String!) {\n    customers(filter: $filter, search: $search, trash: $trash) {\n      totalCount\n      breakdown(by: $field, first: 12) { values { value count } other missing }\n    }\n  }\n"): typeof import('./graphql').BreakdownDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Statistics($filter: TagFilter, $search: String, $trash: Trash, $field: String!) {\n    customers(filter: $filter, search: $search, trash: $trash) {\n      statistics(of: $field) { sum mean median min max }\n    }\n  }\n"): typeof import('./graphql').StatisticsDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Steps($filter: TagFilter, $search: String, $trash: Trash) {\n    customers(filter: $filter, search: $search, trash: $trash) { steps { expression remaining } }\n  }\n"): typeof import('./graphql').StepsDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Ranges($filter: TagFilter!, $search: String, $trash: Trash, $ladder: String!) {\n    customers(filter: $filter, search: $search, trash: $trash) { totalCount }\n    ladder: customers(\n      filter: { and: [$filter, { expression: $ladder }] }\n      search: $search\n      trash: $trash\n    ) { steps { remaining } }\n  }\n"): typeof import('./graphql').RangesDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Overlap($filters: [TagFilter!]!) {\n    overlap(filters: $filters) { in count }\n  }\n"): typeof import('./graphql').OverlapDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query SegmentList($after: String) {\n    segments(first: 25, after: $after) {\n      nodes { name expression customerCount watched }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n"): typeof import('./graphql').SegmentListDocument;
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -86,7 +226,15 @@ export function graphql(source: "\n  query SegmentByName($name: String!) {\n    
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  mutation SaveSegment($name: String!, $expression: String!) {\n    saveSegment(name: $name, filter: { expression: $expression }) { userErrors { code message } }\n  }\n"): typeof import('./graphql').SaveSegmentDocument;
+export function graphql(source: "\n  mutation SaveSegment($name: String!, $filter: TagFilter!) {\n    saveSegment(name: $name, filter: $filter) {\n      segment { name expression }\n      userErrors { code message }\n    }\n  }\n"): typeof import('./graphql').SaveSegmentDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation RenameSegment($name: String!, $to: String!) {\n    renameSegment(name: $name, to: $to) { segment { name } userErrors { code message } }\n  }\n"): typeof import('./graphql').RenameSegmentDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation WatchSegment($name: String!, $watched: Boolean!) {\n    watchSegment(name: $name, watched: $watched) { userErrors { code message } }\n  }\n"): typeof import('./graphql').WatchSegmentDocument;
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -94,11 +242,23 @@ export function graphql(source: "\n  mutation DeleteSegment($name: String!) {\n 
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
+export function graphql(source: "\n  query TagSuggestions($search: String!) {\n    exact: tag(name: $search) { name customerCount }\n    tags(search: $search, orderBy: MOST_USED, first: 30) { nodes { name customerCount } }\n  }\n"): typeof import('./graphql').TagSuggestionsDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  mutation TagCustomers($input: TagCustomersInput!) {\n    tagCustomers(input: $input) {\n      matched added removed\n      change { id customers { totalCount } }\n      userErrors { code message }\n    }\n  }\n"): typeof import('./graphql').TagCustomersDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
+export function graphql(source: "\n  query Affected($filter: TagFilter!) {\n    customers(filter: $filter) { totalCount }\n  }\n"): typeof import('./graphql').AffectedDocument;
+/**
+ * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
+ */
 export function graphql(source: "\n  query TagList($search: String, $after: String) {\n    tags(search: $search, first: 50, after: $after) {\n      nodes { name customerCount }\n      pageInfo { hasNextPage endCursor }\n    }\n  }\n"): typeof import('./graphql').TagListDocument;
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
-export function graphql(source: "\n  mutation TagCustomers($input: TagCustomersInput!) {\n    tagCustomers(input: $input) { matched added removed userErrors { code message } }\n  }\n"): typeof import('./graphql').TagCustomersDocument;
+export function graphql(source: "\n  mutation DeleteTag($name: String!) {\n    deleteTag(name: $name) { userErrors { code message } }\n  }\n"): typeof import('./graphql').DeleteTagDocument;
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
@@ -107,10 +267,6 @@ export function graphql(source: "\n  mutation RenameTag($name: String!, $to: Str
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */
 export function graphql(source: "\n  mutation MergeTags($names: [String!]!, $into: String!) {\n    mergeTags(names: $names, into: $into) { tag { name } userErrors { code message } }\n  }\n"): typeof import('./graphql').MergeTagsDocument;
-/**
- * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
- */
-export function graphql(source: "\n  query TagSuggestions($search: String!) {\n    exact: tag(name: $search) { name customerCount }\n    tags(search: $search, orderBy: MOST_USED, first: 30) { nodes { name customerCount } }\n  }\n"): typeof import('./graphql').TagSuggestionsDocument;
 /**
  * The graphql function is used to parse GraphQL queries into a document that can be used by GraphQL clients.
  */

@@ -1331,6 +1331,47 @@ export type Webhook = {
   url: Scalars['String']['output'];
 };
 
+export type AttributeNamesQueryVariables = Exact<{
+  after?: InputMaybe<Scalars['String']['input']>;
+}>;
+
+
+export type AttributeNamesQuery = { __typename?: 'Query', list: { __typename?: 'AttributeConnection', nodes: Array<{ __typename?: 'Attribute', name: string, type?: AttributeType | null }>, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, endCursor?: string | null } } };
+
+export type SegmentNamesQueryVariables = Exact<{
+  after?: InputMaybe<Scalars['String']['input']>;
+}>;
+
+
+export type SegmentNamesQuery = { __typename?: 'Query', list: { __typename?: 'SegmentConnection', nodes: Array<{ __typename?: 'Segment', name: string }>, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, endCursor?: string | null } } };
+
+export type TimeZoneQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type TimeZoneQuery = { __typename?: 'Query', timeZone: string };
+
+export type AttributeListQueryVariables = Exact<{
+  search?: InputMaybe<Scalars['String']['input']>;
+  after?: InputMaybe<Scalars['String']['input']>;
+}>;
+
+
+export type AttributeListQuery = { __typename?: 'Query', attributes: { __typename?: 'AttributeConnection', nodes: Array<{ __typename?: 'Attribute', name: string, type?: AttributeType | null, suggestedType: AttributeType, customerCount: number }>, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, endCursor?: string | null } } };
+
+export type DeclareAttributeMutationVariables = Exact<{
+  input: DeclareAttributeInput;
+}>;
+
+
+export type DeclareAttributeMutation = { __typename?: 'Mutation', declareAttribute: { __typename?: 'DeclareAttributePayload', converted: number, unreadable: number, examples: Array<string>, job?: { __typename?: 'Job', id: string } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type SetTimeZoneMutationVariables = Exact<{
+  name: Scalars['String']['input'];
+}>;
+
+
+export type SetTimeZoneMutation = { __typename?: 'Mutation', setTimeZone: { __typename?: 'TimeZonePayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
 export type MatchesQueryVariables = Exact<{
   filter?: InputMaybe<TagFilter>;
   search?: InputMaybe<Scalars['String']['input']>;
@@ -1340,16 +1381,58 @@ export type MatchesQueryVariables = Exact<{
 }>;
 
 
-export type MatchesQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', totalCount: number, unknownTags: Array<string>, page?: { __typename?: 'Page', number: number, size: number, totalPages: number } | null, nodes: Array<{ __typename?: 'Customer', id: string, firstName?: string | null, lastName?: string | null, email?: string | null, company?: string | null, phone?: string | null, externalId?: string | null, createdAt: string, updatedAt: string, tags: Array<{ __typename?: 'Tag', name: string }> }> }, everyone: { __typename?: 'CustomerConnection', totalCount: number }, trashed: { __typename?: 'CustomerConnection', totalCount: number } };
+export type MatchesQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', totalCount: number, unknownTags: Array<string>, warnings: Array<string>, page?: { __typename?: 'Page', number: number, size: number, totalPages: number } | null, nodes: Array<{ __typename?: 'Customer', id: string, firstName?: string | null, lastName?: string | null, email?: string | null, company?: string | null, phone?: string | null, externalId?: string | null, attributes: Record<string, unknown>, createdAt: string, updatedAt: string, tags: Array<{ __typename?: 'Tag', name: string }> }> }, everyone: { __typename?: 'CustomerConnection', totalCount: number }, trashed: { __typename?: 'CustomerConnection', totalCount: number } };
 
-export type TagCountsQueryVariables = Exact<{
-  filter?: InputMaybe<TagFilter>;
-  search?: InputMaybe<Scalars['String']['input']>;
-  trash?: InputMaybe<Trash>;
+export type ChangeListQueryVariables = Exact<{
+  after?: InputMaybe<Scalars['String']['input']>;
 }>;
 
 
-export type TagCountsQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', totalCount: number, tagCounts: Array<{ __typename?: 'TagCount', count: number, tag: { __typename?: 'Tag', name: string } }> } };
+export type ChangeListQuery = { __typename?: 'Query', tagChanges: { __typename?: 'TagChangeConnection', nodes: Array<{ __typename?: 'TagChange', id: string, occurredAt: string, add: Array<string>, remove: Array<string>, added: number, removed: number, refreshed: number, undone: boolean, undoes?: string | null }>, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, endCursor?: string | null } } };
+
+export type JobListQueryVariables = Exact<{
+  after?: InputMaybe<Scalars['String']['input']>;
+}>;
+
+
+export type JobListQuery = { __typename?: 'Query', jobs: { __typename?: 'JobConnection', nodes: Array<{ __typename?: 'Job', id: string, status: JobStatus, runAt: string, result?: Record<string, unknown> | null, error?: string | null }>, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, endCursor?: string | null } } };
+
+export type UndoTaggingMutationVariables = Exact<{
+  id: Scalars['ID']['input'];
+}>;
+
+
+export type UndoTaggingMutation = { __typename?: 'Mutation', undoTagging: { __typename?: 'TagCustomersPayload', matched: number, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type CancelJobMutationVariables = Exact<{
+  id: Scalars['ID']['input'];
+}>;
+
+
+export type CancelJobMutation = { __typename?: 'Mutation', cancelJob: { __typename?: 'JobPayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type AttributeValuesQueryVariables = Exact<{
+  name: Scalars['String']['input'];
+  search: Scalars['String']['input'];
+}>;
+
+
+export type AttributeValuesQuery = { __typename?: 'Query', attribute?: { __typename?: 'Attribute', valuesAreExact: boolean, values: Array<{ __typename?: 'ValueCount', value: string, count: number }> } | null };
+
+export type FieldValuesQueryVariables = Exact<{
+  field: Scalars['String']['input'];
+  filter?: InputMaybe<TagFilter>;
+}>;
+
+
+export type FieldValuesQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', breakdown: { __typename?: 'Breakdown', values: Array<{ __typename?: 'ValueCount', value: string, count: number }> } } };
+
+export type SuggestedTypeQueryVariables = Exact<{
+  name: Scalars['String']['input'];
+}>;
+
+
+export type SuggestedTypeQuery = { __typename?: 'Query', attribute?: { __typename?: 'Attribute', name: string, suggestedType: AttributeType } | null };
 
 export type CustomerDetailsQueryVariables = Exact<{
   id: Scalars['ID']['input'];
@@ -1357,6 +1440,35 @@ export type CustomerDetailsQueryVariables = Exact<{
 
 
 export type CustomerDetailsQuery = { __typename?: 'Query', customer?: { __typename?: 'Customer', id: string, checksum: string, trashedAt?: string | null, firstName?: string | null, lastName?: string | null, email?: string | null, phone?: string | null, company?: string | null, externalId?: string | null, attributes: Record<string, unknown>, tags: Array<{ __typename?: 'Tag', name: string }> } | null };
+
+export type ExplainQueryVariables = Exact<{
+  id: Scalars['ID']['input'];
+  filter: TagFilter;
+}>;
+
+
+export type ExplainQuery = { __typename?: 'Query', customer?: { __typename?: 'Customer', explain: Array<{ __typename?: 'Verdict', expression: string, holds: boolean, depth: number }> } | null };
+
+export type SegmentsOfQueryVariables = Exact<{
+  id: Scalars['ID']['input'];
+}>;
+
+
+export type SegmentsOfQuery = { __typename?: 'Query', customer?: { __typename?: 'Customer', segments: Array<{ __typename?: 'Segment', name: string }> } | null };
+
+export type LookUpQueryVariables = Exact<{
+  search: Scalars['String']['input'];
+}>;
+
+
+export type LookUpQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', nodes: Array<{ __typename?: 'Customer', id: string, firstName?: string | null, lastName?: string | null, email?: string | null, company?: string | null, phone?: string | null, externalId?: string | null, trashedAt?: string | null }> } };
+
+export type CreateCustomerMutationVariables = Exact<{
+  input: CreateCustomerInput;
+}>;
+
+
+export type CreateCustomerMutation = { __typename?: 'Mutation', createCustomer: { __typename?: 'CustomerPayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
 
 export type UpdateCustomerMutationVariables = Exact<{
   input: UpdateCustomerInput;
@@ -1379,12 +1491,67 @@ export type RestoreCustomerMutationVariables = Exact<{
 
 export type RestoreCustomerMutation = { __typename?: 'Mutation', restoreCustomer: { __typename?: 'CustomerPayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
 
+export type TagCountsQueryVariables = Exact<{
+  filter?: InputMaybe<TagFilter>;
+  search?: InputMaybe<Scalars['String']['input']>;
+  trash?: InputMaybe<Trash>;
+}>;
+
+
+export type TagCountsQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', totalCount: number, tagCounts: Array<{ __typename?: 'TagCount', count: number, tag: { __typename?: 'Tag', name: string } }> } };
+
+export type BreakdownQueryVariables = Exact<{
+  filter?: InputMaybe<TagFilter>;
+  search?: InputMaybe<Scalars['String']['input']>;
+  trash?: InputMaybe<Trash>;
+  field: Scalars['String']['input'];
+}>;
+
+
+export type BreakdownQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', totalCount: number, breakdown: { __typename?: 'Breakdown', other: number, missing: number, values: Array<{ __typename?: 'ValueCount', value: string, count: number }> } } };
+
+export type StatisticsQueryVariables = Exact<{
+  filter?: InputMaybe<TagFilter>;
+  search?: InputMaybe<Scalars['String']['input']>;
+  trash?: InputMaybe<Trash>;
+  field: Scalars['String']['input'];
+}>;
+
+
+export type StatisticsQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', statistics: { __typename?: 'Statistics', sum: number, mean?: number | null, median?: number | null, min?: number | null, max?: number | null } } };
+
+export type StepsQueryVariables = Exact<{
+  filter?: InputMaybe<TagFilter>;
+  search?: InputMaybe<Scalars['String']['input']>;
+  trash?: InputMaybe<Trash>;
+}>;
+
+
+export type StepsQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', steps: Array<{ __typename?: 'Step', expression: string, remaining: number }> } };
+
+export type RangesQueryVariables = Exact<{
+  filter: TagFilter;
+  search?: InputMaybe<Scalars['String']['input']>;
+  trash?: InputMaybe<Trash>;
+  ladder: Scalars['String']['input'];
+}>;
+
+
+export type RangesQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', totalCount: number }, ladder: { __typename?: 'CustomerConnection', steps: Array<{ __typename?: 'Step', remaining: number }> } };
+
+export type OverlapQueryVariables = Exact<{
+  filters: Array<TagFilter> | TagFilter;
+}>;
+
+
+export type OverlapQuery = { __typename?: 'Query', overlap: Array<{ __typename?: 'Region', in: Array<boolean>, count: number }> };
+
 export type SegmentListQueryVariables = Exact<{
   after?: InputMaybe<Scalars['String']['input']>;
 }>;
 
 
-export type SegmentListQuery = { __typename?: 'Query', segments: { __typename?: 'SegmentConnection', nodes: Array<{ __typename?: 'Segment', name: string, expression: string, customerCount: number }>, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, endCursor?: string | null } } };
+export type SegmentListQuery = { __typename?: 'Query', segments: { __typename?: 'SegmentConnection', nodes: Array<{ __typename?: 'Segment', name: string, expression: string, customerCount: number, watched: boolean }>, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, endCursor?: string | null } } };
 
 export type SegmentByNameQueryVariables = Exact<{
   name: Scalars['String']['input'];
@@ -1395,11 +1562,27 @@ export type SegmentByNameQuery = { __typename?: 'Query', segment?: { __typename?
 
 export type SaveSegmentMutationVariables = Exact<{
   name: Scalars['String']['input'];
-  expression: Scalars['String']['input'];
+  filter: TagFilter;
 }>;
 
 
-export type SaveSegmentMutation = { __typename?: 'Mutation', saveSegment: { __typename?: 'SegmentPayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+export type SaveSegmentMutation = { __typename?: 'Mutation', saveSegment: { __typename?: 'SegmentPayload', segment?: { __typename?: 'Segment', name: string, expression: string } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type RenameSegmentMutationVariables = Exact<{
+  name: Scalars['String']['input'];
+  to: Scalars['String']['input'];
+}>;
+
+
+export type RenameSegmentMutation = { __typename?: 'Mutation', renameSegment: { __typename?: 'SegmentPayload', segment?: { __typename?: 'Segment', name: string } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type WatchSegmentMutationVariables = Exact<{
+  name: Scalars['String']['input'];
+  watched: Scalars['Boolean']['input'];
+}>;
+
+
+export type WatchSegmentMutation = { __typename?: 'Mutation', watchSegment: { __typename?: 'SegmentPayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
 
 export type DeleteSegmentMutationVariables = Exact<{
   name: Scalars['String']['input'];
@@ -1407,6 +1590,27 @@ export type DeleteSegmentMutationVariables = Exact<{
 
 
 export type DeleteSegmentMutation = { __typename?: 'Mutation', deleteSegment: { __typename?: 'DeletePayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type TagSuggestionsQueryVariables = Exact<{
+  search: Scalars['String']['input'];
+}>;
+
+
+export type TagSuggestionsQuery = { __typename?: 'Query', exact?: { __typename?: 'Tag', name: string, customerCount: number } | null, tags: { __typename?: 'TagConnection', nodes: Array<{ __typename?: 'Tag', name: string, customerCount: number }> } };
+
+export type TagCustomersMutationVariables = Exact<{
+  input: TagCustomersInput;
+}>;
+
+
+export type TagCustomersMutation = { __typename?: 'Mutation', tagCustomers: { __typename?: 'TagCustomersPayload', matched: number, added: number, removed: number, change?: { __typename?: 'TagChange', id: string, customers: { __typename?: 'CustomerConnection', totalCount: number } } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+
+export type AffectedQueryVariables = Exact<{
+  filter: TagFilter;
+}>;
+
+
+export type AffectedQuery = { __typename?: 'Query', customers: { __typename?: 'CustomerConnection', totalCount: number } };
 
 export type TagListQueryVariables = Exact<{
   search?: InputMaybe<Scalars['String']['input']>;
@@ -1416,12 +1620,12 @@ export type TagListQueryVariables = Exact<{
 
 export type TagListQuery = { __typename?: 'Query', tags: { __typename?: 'TagConnection', nodes: Array<{ __typename?: 'Tag', name: string, customerCount: number }>, pageInfo: { __typename?: 'PageInfo', hasNextPage: boolean, endCursor?: string | null } } };
 
-export type TagCustomersMutationVariables = Exact<{
-  input: TagCustomersInput;
+export type DeleteTagMutationVariables = Exact<{
+  name: Scalars['String']['input'];
 }>;
 
 
-export type TagCustomersMutation = { __typename?: 'Mutation', tagCustomers: { __typename?: 'TagCustomersPayload', matched: number, added: number, removed: number, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
+export type DeleteTagMutation = { __typename?: 'Mutation', deleteTag: { __typename?: 'DeletePayload', userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
 
 export type RenameTagMutationVariables = Exact<{
   name: Scalars['String']['input'];
@@ -1438,13 +1642,6 @@ export type MergeTagsMutationVariables = Exact<{
 
 
 export type MergeTagsMutation = { __typename?: 'Mutation', mergeTags: { __typename?: 'TagPayload', tag?: { __typename?: 'Tag', name: string } | null, userErrors: Array<{ __typename?: 'UserError', code: UserErrorCode, message: string }> } };
-
-export type TagSuggestionsQueryVariables = Exact<{
-  search: Scalars['String']['input'];
-}>;
-
-
-export type TagSuggestionsQuery = { __typename?: 'Query', exact?: { __typename?: 'Tag', name: string, customerCount: number } | null, tags: { __typename?: 'TagConnection', nodes: Array<{ __typename?: 'Tag', name: string, customerCount: number }> } };
 
 export type ExportCountQueryVariables = Exact<{
   expression: Scalars['String']['input'];
@@ -1473,6 +1670,80 @@ export class TypedDocumentString<TResult, TVariables>
   }
 }
 
+export const AttributeNamesDocument = new TypedDocumentString(`
+    query AttributeNames($after: String) {
+  list: attributes(first: 250, after: $after) {
+    nodes {
+      name
+      type
+    }
+    pageInfo {
+      hasNextPage
+      endCursor
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<AttributeNamesQuery, AttributeNamesQueryVariables>;
+export const SegmentNamesDocument = new TypedDocumentString(`
+    query SegmentNames($after: String) {
+  list: segments(first: 250, after: $after) {
+    nodes {
+      name
+    }
+    pageInfo {
+      hasNextPage
+      endCursor
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<SegmentNamesQuery, SegmentNamesQueryVariables>;
+export const TimeZoneDocument = new TypedDocumentString(`
+    query TimeZone {
+  timeZone
+}
+    `) as unknown as TypedDocumentString<TimeZoneQuery, TimeZoneQueryVariables>;
+export const AttributeListDocument = new TypedDocumentString(`
+    query AttributeList($search: String, $after: String) {
+  attributes(search: $search, first: 15, after: $after) {
+    nodes {
+      name
+      type
+      suggestedType
+      customerCount
+    }
+    pageInfo {
+      hasNextPage
+      endCursor
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<AttributeListQuery, AttributeListQueryVariables>;
+export const DeclareAttributeDocument = new TypedDocumentString(`
+    mutation DeclareAttribute($input: DeclareAttributeInput!) {
+  declareAttribute(input: $input) {
+    converted
+    unreadable
+    examples
+    job {
+      id
+    }
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<DeclareAttributeMutation, DeclareAttributeMutationVariables>;
+export const SetTimeZoneDocument = new TypedDocumentString(`
+    mutation SetTimeZone($name: String!) {
+  setTimeZone(name: $name) {
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<SetTimeZoneMutation, SetTimeZoneMutationVariables>;
 export const MatchesDocument = new TypedDocumentString(`
     query Matches($filter: TagFilter, $search: String, $trash: Trash, $orderBy: CustomerOrder, $page: PageInput) {
   customers(
@@ -1484,6 +1755,7 @@ export const MatchesDocument = new TypedDocumentString(`
   ) {
     totalCount
     unknownTags
+    warnings
     page {
       number
       size
@@ -1497,6 +1769,7 @@ export const MatchesDocument = new TypedDocumentString(`
       company
       phone
       externalId
+      attributes
       createdAt
       updatedAt
       tags {
@@ -1512,19 +1785,96 @@ export const MatchesDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<MatchesQuery, MatchesQueryVariables>;
-export const TagCountsDocument = new TypedDocumentString(`
-    query TagCounts($filter: TagFilter, $search: String, $trash: Trash) {
-  customers(filter: $filter, search: $search, trash: $trash) {
-    totalCount
-    tagCounts(first: 15) {
+export const ChangeListDocument = new TypedDocumentString(`
+    query ChangeList($after: String) {
+  tagChanges(first: 15, after: $after) {
+    nodes {
+      id
+      occurredAt
+      add
+      remove
+      added
+      removed
+      refreshed
+      undone
+      undoes
+    }
+    pageInfo {
+      hasNextPage
+      endCursor
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<ChangeListQuery, ChangeListQueryVariables>;
+export const JobListDocument = new TypedDocumentString(`
+    query JobList($after: String) {
+  jobs(first: 15, after: $after) {
+    nodes {
+      id
+      status
+      runAt
+      result
+      error
+    }
+    pageInfo {
+      hasNextPage
+      endCursor
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<JobListQuery, JobListQueryVariables>;
+export const UndoTaggingDocument = new TypedDocumentString(`
+    mutation UndoTagging($id: ID!) {
+  undoTagging(id: $id) {
+    matched
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<UndoTaggingMutation, UndoTaggingMutationVariables>;
+export const CancelJobDocument = new TypedDocumentString(`
+    mutation CancelJob($id: ID!) {
+  cancelJob(id: $id) {
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<CancelJobMutation, CancelJobMutationVariables>;
+export const AttributeValuesDocument = new TypedDocumentString(`
+    query AttributeValues($name: String!, $search: String!) {
+  attribute(name: $name) {
+    valuesAreExact
+    values(search: $search, first: 30) {
+      value
       count
-      tag {
-        name
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<AttributeValuesQuery, AttributeValuesQueryVariables>;
+export const FieldValuesDocument = new TypedDocumentString(`
+    query FieldValues($field: String!, $filter: TagFilter) {
+  customers(filter: $filter) {
+    breakdown(by: $field, first: 30) {
+      values {
+        value
+        count
       }
     }
   }
 }
-    `) as unknown as TypedDocumentString<TagCountsQuery, TagCountsQueryVariables>;
+    `) as unknown as TypedDocumentString<FieldValuesQuery, FieldValuesQueryVariables>;
+export const SuggestedTypeDocument = new TypedDocumentString(`
+    query SuggestedType($name: String!) {
+  attribute(name: $name) {
+    name
+    suggestedType
+  }
+}
+    `) as unknown as TypedDocumentString<SuggestedTypeQuery, SuggestedTypeQueryVariables>;
 export const CustomerDetailsDocument = new TypedDocumentString(`
     query CustomerDetails($id: ID!) {
   customer(id: $id) {
@@ -1544,6 +1894,52 @@ export const CustomerDetailsDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<CustomerDetailsQuery, CustomerDetailsQueryVariables>;
+export const ExplainDocument = new TypedDocumentString(`
+    query Explain($id: ID!, $filter: TagFilter!) {
+  customer(id: $id) {
+    explain(filter: $filter) {
+      expression
+      holds
+      depth
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<ExplainQuery, ExplainQueryVariables>;
+export const SegmentsOfDocument = new TypedDocumentString(`
+    query SegmentsOf($id: ID!) {
+  customer(id: $id) {
+    segments {
+      name
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<SegmentsOfQuery, SegmentsOfQueryVariables>;
+export const LookUpDocument = new TypedDocumentString(`
+    query LookUp($search: String!) {
+  customers(search: $search, trash: INCLUDE, first: 20) {
+    nodes {
+      id
+      firstName
+      lastName
+      email
+      company
+      phone
+      externalId
+      trashedAt
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<LookUpQuery, LookUpQueryVariables>;
+export const CreateCustomerDocument = new TypedDocumentString(`
+    mutation CreateCustomer($input: CreateCustomerInput!) {
+  createCustomer(input: $input) {
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<CreateCustomerMutation, CreateCustomerMutationVariables>;
 export const UpdateCustomerDocument = new TypedDocumentString(`
     mutation UpdateCustomer($input: UpdateCustomerInput!) {
   updateCustomer(input: $input) {
@@ -1574,6 +1970,81 @@ export const RestoreCustomerDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<RestoreCustomerMutation, RestoreCustomerMutationVariables>;
+export const TagCountsDocument = new TypedDocumentString(`
+    query TagCounts($filter: TagFilter, $search: String, $trash: Trash) {
+  customers(filter: $filter, search: $search, trash: $trash) {
+    totalCount
+    tagCounts(first: 15) {
+      count
+      tag {
+        name
+      }
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<TagCountsQuery, TagCountsQueryVariables>;
+export const BreakdownDocument = new TypedDocumentString(`
+    query Breakdown($filter: TagFilter, $search: String, $trash: Trash, $field: String!) {
+  customers(filter: $filter, search: $search, trash: $trash) {
+    totalCount
+    breakdown(by: $field, first: 12) {
+      values {
+        value
+        count
+      }
+      other
+      missing
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<BreakdownQuery, BreakdownQueryVariables>;
+export const StatisticsDocument = new TypedDocumentString(`
+    query Statistics($filter: TagFilter, $search: String, $trash: Trash, $field: String!) {
+  customers(filter: $filter, search: $search, trash: $trash) {
+    statistics(of: $field) {
+      sum
+      mean
+      median
+      min
+      max
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<StatisticsQuery, StatisticsQueryVariables>;
+export const StepsDocument = new TypedDocumentString(`
+    query Steps($filter: TagFilter, $search: String, $trash: Trash) {
+  customers(filter: $filter, search: $search, trash: $trash) {
+    steps {
+      expression
+      remaining
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<StepsQuery, StepsQueryVariables>;
+export const RangesDocument = new TypedDocumentString(`
+    query Ranges($filter: TagFilter!, $search: String, $trash: Trash, $ladder: String!) {
+  customers(filter: $filter, search: $search, trash: $trash) {
+    totalCount
+  }
+  ladder: customers(
+    filter: {and: [$filter, {expression: $ladder}]}
+    search: $search
+    trash: $trash
+  ) {
+    steps {
+      remaining
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<RangesQuery, RangesQueryVariables>;
+export const OverlapDocument = new TypedDocumentString(`
+    query Overlap($filters: [TagFilter!]!) {
+  overlap(filters: $filters) {
+    in
+    count
+  }
+}
+    `) as unknown as TypedDocumentString<OverlapQuery, OverlapQueryVariables>;
 export const SegmentListDocument = new TypedDocumentString(`
     query SegmentList($after: String) {
   segments(first: 25, after: $after) {
@@ -1581,6 +2052,7 @@ export const SegmentListDocument = new TypedDocumentString(`
       name
       expression
       customerCount
+      watched
     }
     pageInfo {
       hasNextPage
@@ -1598,8 +2070,12 @@ export const SegmentByNameDocument = new TypedDocumentString(`
 }
     `) as unknown as TypedDocumentString<SegmentByNameQuery, SegmentByNameQueryVariables>;
 export const SaveSegmentDocument = new TypedDocumentString(`
-    mutation SaveSegment($name: String!, $expression: String!) {
-  saveSegment(name: $name, filter: {expression: $expression}) {
+    mutation SaveSegment($name: String!, $filter: TagFilter!) {
+  saveSegment(name: $name, filter: $filter) {
+    segment {
+      name
+      expression
+    }
     userErrors {
       code
       message
@@ -1607,6 +2083,29 @@ export const SaveSegmentDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<SaveSegmentMutation, SaveSegmentMutationVariables>;
+export const RenameSegmentDocument = new TypedDocumentString(`
+    mutation RenameSegment($name: String!, $to: String!) {
+  renameSegment(name: $name, to: $to) {
+    segment {
+      name
+    }
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<RenameSegmentMutation, RenameSegmentMutationVariables>;
+export const WatchSegmentDocument = new TypedDocumentString(`
+    mutation WatchSegment($name: String!, $watched: Boolean!) {
+  watchSegment(name: $name, watched: $watched) {
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<WatchSegmentMutation, WatchSegmentMutationVariables>;
 export const DeleteSegmentDocument = new TypedDocumentString(`
     mutation DeleteSegment($name: String!) {
   deleteSegment(name: $name) {
@@ -1617,6 +2116,46 @@ export const DeleteSegmentDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<DeleteSegmentMutation, DeleteSegmentMutationVariables>;
+export const TagSuggestionsDocument = new TypedDocumentString(`
+    query TagSuggestions($search: String!) {
+  exact: tag(name: $search) {
+    name
+    customerCount
+  }
+  tags(search: $search, orderBy: MOST_USED, first: 30) {
+    nodes {
+      name
+      customerCount
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<TagSuggestionsQuery, TagSuggestionsQueryVariables>;
+export const TagCustomersDocument = new TypedDocumentString(`
+    mutation TagCustomers($input: TagCustomersInput!) {
+  tagCustomers(input: $input) {
+    matched
+    added
+    removed
+    change {
+      id
+      customers {
+        totalCount
+      }
+    }
+    userErrors {
+      code
+      message
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<TagCustomersMutation, TagCustomersMutationVariables>;
+export const AffectedDocument = new TypedDocumentString(`
+    query Affected($filter: TagFilter!) {
+  customers(filter: $filter) {
+    totalCount
+  }
+}
+    `) as unknown as TypedDocumentString<AffectedQuery, AffectedQueryVariables>;
 export const TagListDocument = new TypedDocumentString(`
     query TagList($search: String, $after: String) {
   tags(search: $search, first: 50, after: $after) {
@@ -1631,19 +2170,16 @@ export const TagListDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<TagListQuery, TagListQueryVariables>;
-export const TagCustomersDocument = new TypedDocumentString(`
-    mutation TagCustomers($input: TagCustomersInput!) {
-  tagCustomers(input: $input) {
-    matched
-    added
-    removed
+export const DeleteTagDocument = new TypedDocumentString(`
+    mutation DeleteTag($name: String!) {
+  deleteTag(name: $name) {
     userErrors {
       code
       message
     }
   }
 }
-    `) as unknown as TypedDocumentString<TagCustomersMutation, TagCustomersMutationVariables>;
+    `) as unknown as TypedDocumentString<DeleteTagMutation, DeleteTagMutationVariables>;
 export const RenameTagDocument = new TypedDocumentString(`
     mutation RenameTag($name: String!, $to: String!) {
   renameTag(name: $name, to: $to) {
@@ -1670,20 +2206,6 @@ export const MergeTagsDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<MergeTagsMutation, MergeTagsMutationVariables>;
-export const TagSuggestionsDocument = new TypedDocumentString(`
-    query TagSuggestions($search: String!) {
-  exact: tag(name: $search) {
-    name
-    customerCount
-  }
-  tags(search: $search, orderBy: MOST_USED, first: 30) {
-    nodes {
-      name
-      customerCount
-    }
-  }
-}
-    `) as unknown as TypedDocumentString<TagSuggestionsQuery, TagSuggestionsQueryVariables>;
 export const ExportCountDocument = new TypedDocumentString(`
     query ExportCount($expression: String!, $search: String!) {
   customers(filter: {expression: $expression}, search: $search) {

@@ -4,47 +4,55 @@ import { execute } from "../api/execute.ts";
 import { useWrite } from "../api/use-write.ts";
 import { AudienceText } from "../audience/AudienceText.tsx";
 import type { Audience } from "../audience/view.ts";
+import { sameName } from "../names.ts";
 import { Dialog } from "../ui/Dialog.tsx";
 import { Field } from "../ui/Field.tsx";
 import { quoteNames } from "../ui/format.ts";
 import { Failure, Notice } from "../ui/Notice.tsx";
 import { announce } from "../ui/Toast.tsx";
-import { saveSegment, segmentQuery } from "./operations.ts";
+import { type SavedSegment, saveSegment, segmentQuery } from "./operations.ts";
 
-export function SaveSegmentDialog({ audience, onClose }: { audience: Audience; onClose(): void }) {
-  const [text, setText] = useState("");
-  const [existing, setExisting] = useState<{ name: string; expression: string }>();
+interface Props {
+  audience: Audience;
+  /** The name of the segment that is being edited, or blank. */
+  opened: string;
+  onSaved(segment: SavedSegment): void;
+  onClose(): void;
+}
+
+export function SaveSegmentDialog({ audience, opened, onSaved, onClose }: Props) {
+  const [text, setText] = useState(opened);
+  const [existing, setExisting] = useState<SavedSegment>();
   const write = useWrite();
   const name = tidyName(text);
+  const updating = opened !== "" && sameName(name, opened);
 
-  // Saving under a name that is taken replaces that segment, so it takes a second press.
+  // Saving under another segment's name replaces that segment, so it takes a second press.
   async function save() {
-    const taken = !existing && (await execute(segmentQuery, { name })).segment;
+    const taken = !existing && !updating && (await execute(segmentQuery, { name })).segment;
     if (taken) return setExisting(taken);
-    await saveSegment(name, audience.expression);
+    onSaved(await saveSegment(name, audience));
     announce(`The segment ${quoteNames([name])} is saved.`);
-    onClose();
   }
 
   return (
     <Dialog
       title="Save as segment"
       busy={write.busy}
-      submit={existing ? "Replace" : "Save"}
+      submit={existing ? "Replace" : updating ? "Save changes" : "Save"}
       onSubmit={name ? () => write.run(save) : undefined}
       onClose={onClose}
     >
-      <AudienceText audience={{ ...audience, search: "" }} />
-      {audience.search.trim() && (
-        <Notice tone="warning" title="The search is not saved.">
-          A segment holds only tags, so it may have more customers than you see now.
-        </Notice>
-      )}
+      <AudienceText audience={audience} />
       <Field
         label="Name"
         value={text}
         readOnly={write.busy}
-        hint="A segment stays live: customers join and leave it as their tags change."
+        hint={
+          updating
+            ? "This replaces the segment’s filter. To keep both, give another name."
+            : "A segment stays live: customers join and leave it as they change."
+        }
         onChange={(typed) => {
           setText(typed);
           setExisting(undefined);

@@ -1,75 +1,86 @@
 import { useState } from "react";
 import { useQuery } from "../api/use-remote.ts";
 import { useWrite } from "../api/use-write.ts";
+import type { Rename } from "../audience/picks.ts";
 import { CursorPager, useCursorPages } from "../ui/cursor-pages.tsx";
+import { DeleteDialog } from "../ui/DeleteDialog.tsx";
 import { Dialog } from "../ui/Dialog.tsx";
 import { counted, quoteNames } from "../ui/format.ts";
 import { Failure } from "../ui/Notice.tsx";
-import { deleteSegment, segmentListQuery } from "./operations.ts";
+import { RowAction, Rows } from "../ui/Rows.tsx";
+import { deleteSegment, type SavedSegment, segmentListQuery, watchSegment } from "./operations.ts";
+import { RenameSegmentDialog } from "./RenameSegmentDialog.tsx";
 
 interface Props {
-  onOpen(expression: string): void;
+  onOpen(segment: SavedSegment): void;
+  onRenamed(rename: Rename): void;
   onClose(): void;
 }
 
-export function SegmentsDialog({ onOpen, onClose }: Props) {
+export function SegmentsDialog({ onOpen, onRenamed, onClose }: Props) {
   const pages = useCursorPages();
   const list = useQuery(segmentListQuery, { after: pages.after });
+  const write = useWrite();
+  const [renaming, setRenaming] = useState<string>();
   const [deleting, setDeleting] = useState<string>();
-  const segments = list.shown?.segments.nodes;
   const blank = pages.after
     ? "No more segments."
-    : "No segments yet. Pick some tags, then choose “Save as segment”.";
+    : "No segments yet. Build an audience, then choose “Save as segment”.";
 
   return (
     <>
-      <Dialog title="Segments" onClose={onClose}>
-        <Failure error={list.error} onRetry={list.reload} />
-        {!segments?.length && !list.error && (
-          <p className="blank">{segments ? blank : "Loading…"}</p>
-        )}
-        <ul className="rows" key={pages.after}>
-          {segments?.map(({ name, expression, customerCount }) => (
+      <Dialog title="Segments" size="wide" onClose={onClose}>
+        <Rows key={pages.after} source={list} blank={blank}>
+          {list.shown?.segments.nodes.map(({ name, expression, customerCount, watched }) => (
             <li key={name}>
               <div>
-                <button type="button" className="link" onClick={() => onOpen(expression)}>
+                <button type="button" className="link" onClick={() => onOpen({ name, expression })}>
                   {name}
-                </button>
+                </button>{" "}
+                {watched && <span className="badge good">Watched</span>}
                 <code className="note" title={expression}>
                   {expression}
                 </code>
               </div>
               <span className="note">{counted(customerCount, "customer")}</span>
-              <button
-                type="button"
-                className="quiet"
-                aria-label={`Delete ${name}`}
-                onClick={() => setDeleting(name)}
-              >
-                Delete
-              </button>
+              <div className="buttons">
+                <RowAction
+                  verb={watched ? "Unwatch" : "Watch"}
+                  of={name}
+                  onClick={() => write.run(() => watchSegment(name, !watched))}
+                />
+                <RowAction verb="Rename" of={name} onClick={() => setRenaming(name)} />
+                <RowAction verb="Delete" of={name} onClick={() => setDeleting(name)} />
+              </div>
             </li>
           ))}
-        </ul>
+        </Rows>
+        <Failure error={write.error} />
         <CursorPager pages={pages} pageInfo={list.data?.segments.pageInfo} />
+        <p className="note">
+          Watching a segment records who enters and leaves it, so that webhooks can tell your other
+          tools.
+        </p>
       </Dialog>
-      {deleting && <DeleteDialog name={deleting} onClose={() => setDeleting(undefined)} />}
+      {renaming && (
+        <RenameSegmentDialog
+          name={renaming}
+          onDone={(to) => {
+            onRenamed({ kind: "segment", from: [renaming], to });
+            setRenaming(undefined);
+          }}
+          onClose={() => setRenaming(undefined)}
+        />
+      )}
+      {deleting && (
+        <DeleteDialog
+          title="Delete segment"
+          onDelete={() => deleteSegment(deleting)}
+          onClose={() => setDeleting(undefined)}
+        >
+          The segment {quoteNames([deleting])} will be gone. Its customers and their tags stay.
+        </DeleteDialog>
+      )}
     </>
-  );
-}
-
-function DeleteDialog({ name, onClose }: { name: string; onClose(): void }) {
-  const write = useWrite();
-  return (
-    <Dialog
-      title="Delete segment"
-      busy={write.busy}
-      submit="Delete"
-      onSubmit={() => write.run(() => deleteSegment(name).then(onClose))}
-      onClose={onClose}
-    >
-      <p>The segment {quoteNames([name])} will be gone. Its customers and their tags stay.</p>
-      <Failure error={write.error} />
-    </Dialog>
   );
 }

@@ -1,10 +1,14 @@
 import { accepted, execute } from "../api/execute.ts";
+import type { Audience } from "../audience/view.ts";
+import type { Segment } from "../generated/graphql.ts";
 import { graphql } from "../generated/index.ts";
+
+export type SavedSegment = Pick<Segment, "name" | "expression">;
 
 export const segmentListQuery = graphql(`
   query SegmentList($after: String) {
     segments(first: 25, after: $after) {
-      nodes { name expression customerCount }
+      nodes { name expression customerCount watched }
       pageInfo { hasNextPage endCursor }
     }
   }
@@ -17,8 +21,23 @@ export const segmentQuery = graphql(`
 `);
 
 const saveMutation = graphql(`
-  mutation SaveSegment($name: String!, $expression: String!) {
-    saveSegment(name: $name, filter: { expression: $expression }) { userErrors { code message } }
+  mutation SaveSegment($name: String!, $filter: TagFilter!) {
+    saveSegment(name: $name, filter: $filter) {
+      segment { name expression }
+      userErrors { code message }
+    }
+  }
+`);
+
+const renameMutation = graphql(`
+  mutation RenameSegment($name: String!, $to: String!) {
+    renameSegment(name: $name, to: $to) { segment { name } userErrors { code message } }
+  }
+`);
+
+const watchMutation = graphql(`
+  mutation WatchSegment($name: String!, $watched: Boolean!) {
+    watchSegment(name: $name, watched: $watched) { userErrors { code message } }
   }
 `);
 
@@ -28,8 +47,18 @@ const deleteMutation = graphql(`
   }
 `);
 
-export async function saveSegment(name: string, expression: string): Promise<void> {
-  accepted((await execute(saveMutation, { name, expression })).saveSegment);
+export async function saveSegment(name: string, filter: Audience): Promise<SavedSegment> {
+  const { segment } = accepted((await execute(saveMutation, { name, filter })).saveSegment);
+  return segment ?? { name, expression: filter.expression };
+}
+
+/** Returns the name as it was stored. */
+export async function renameSegment(name: string, to: string): Promise<string> {
+  return accepted((await execute(renameMutation, { name, to })).renameSegment).segment?.name ?? to;
+}
+
+export async function watchSegment(name: string, watched: boolean): Promise<void> {
+  accepted((await execute(watchMutation, { name, watched })).watchSegment);
 }
 
 export async function deleteSegment(name: string): Promise<void> {

@@ -1,8 +1,10 @@
 import { useState } from "react";
+import { CatalogueContext, useLoadedCatalogue } from "../api/catalogue.ts";
 import { forgetKey, session } from "../api/session.ts";
 import { useView } from "../audience/use-view.ts";
 import { Workspace } from "../audience/Workspace.tsx";
 import { useFileDrop } from "../transfer/use-file-drop.ts";
+import { Icon } from "../ui/Icon.tsx";
 import { Toast } from "../ui/Toast.tsx";
 import { Dialogs, type OpenDialog } from "./Dialogs.tsx";
 import { Header } from "./Header.tsx";
@@ -25,29 +27,40 @@ export function App() {
 const headerDialogs = [
   ["segments", "Segments"],
   ["tags", "Tags"],
-  ["import", "Import"],
+  ["attributes", "Attributes"],
+  ["changes", "Changes"],
+  ["time zone", "Time zone"],
 ] as const;
 
 function Console({ hasKey }: { hasKey: boolean }) {
   const { view, changeView, delayMs } = useView();
+  const catalogue = useLoadedCatalogue();
   const [dialog, setDialog] = useState<OpenDialog | null>(null);
   // A dropped file must not throw away another dialog's work.
   const takesFile = dialog === null || (dialog.kind === "import" && !dialog.file);
   const dragging = useFileDrop((file) => takesFile && setDialog({ kind: "import", file }));
 
   return (
-    <>
+    <CatalogueContext value={catalogue}>
       <Header>
-        {headerDialogs.map(([kind, label]) => (
-          <button key={kind} type="button" className="quiet" onClick={() => setDialog({ kind })}>
-            {label}
+        <nav className="buttons tight" aria-label="Manage">
+          {headerDialogs.map(([kind, label]) => (
+            <button key={kind} type="button" className="quiet" onClick={() => setDialog({ kind })}>
+              {label}
+            </button>
+          ))}
+        </nav>
+        <div className="buttons">
+          {hasKey && (
+            <button type="button" className="quiet" onClick={forgetKey}>
+              Forget key
+            </button>
+          )}
+          <button type="button" onClick={() => setDialog({ kind: "import" })}>
+            <Icon name="upload" />
+            Import
           </button>
-        ))}
-        {hasKey && (
-          <button type="button" className="quiet" onClick={forgetKey}>
-            Forget key
-          </button>
-        )}
+        </div>
       </Header>
       <main>
         <Workspace view={view} delayMs={delayMs} onChange={changeView} onOpen={setDialog} />
@@ -57,6 +70,6 @@ function Console({ hasKey }: { hasKey: boolean }) {
         <p className="drop-cover">Drop the file to preview its import</p>
       )}
       <Toast />
-    </>
+    </CatalogueContext>
   );
 }

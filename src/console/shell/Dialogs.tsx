@@ -1,7 +1,13 @@
-import { followRename } from "../audience/picks.ts";
+import { AttributesDialog } from "../attributes/AttributesDialog.tsx";
+import { TimeZoneDialog } from "../attributes/TimeZoneDialog.tsx";
+import type { Rename } from "../audience/picks.ts";
 import type { ChangeView } from "../audience/use-view.ts";
-import { type Audience, noConditions, type View } from "../audience/view.ts";
+import { type Audience, afterRename, noConditions, type View } from "../audience/view.ts";
+import { ChangesDialog } from "../changes/ChangesDialog.tsx";
 import { CustomerDialog } from "../customers/CustomerDialog.tsx";
+import { LookUpDialog } from "../customers/LookUpDialog.tsx";
+import { NewCustomerDialog } from "../customers/NewCustomerDialog.tsx";
+import type { SavedSegment } from "../segments/operations.ts";
 import { SaveSegmentDialog } from "../segments/SaveSegmentDialog.tsx";
 import { SegmentsDialog } from "../segments/SegmentsDialog.tsx";
 import { BulkTagDialog } from "../tags/BulkTagDialog.tsx";
@@ -10,11 +16,13 @@ import { ChooseFileDialog } from "../transfer/ChooseFileDialog.tsx";
 import { ExportDialog } from "../transfer/ExportDialog.tsx";
 import { ImportDialog } from "../transfer/ImportDialog.tsx";
 
+/** A dialog keeps the audience that it was opened for, even if Back changes the page behind it. */
 export type OpenDialog =
-  | { kind: "save" | "bulk" | "export"; audience: Audience }
-  | { kind: "customer"; id: string }
+  | { kind: "bulk" | "export" | "look up"; audience: Audience }
+  | { kind: "save"; audience: Audience; opened: string }
+  | { kind: "customer"; audience: Audience; id: string }
   | { kind: "import"; file?: File }
-  | { kind: "segments" | "tags" };
+  | { kind: "segments" | "tags" | "attributes" | "changes" | "time zone" | "new customer" };
 
 interface Props {
   dialog: OpenDialog;
@@ -25,30 +33,42 @@ interface Props {
 
 export function Dialogs({ dialog, view, onChange, onOpen }: Props) {
   const close = () => onOpen(null);
+  const follow = (rename: Rename) => onChange(afterRename(view, rename));
 
-  function openSegment(expression: string) {
-    onChange({ ...noConditions, expression, trash: false });
+  function openSegment({ name, expression }: SavedSegment) {
+    onChange({ ...noConditions, expression, segment: name, trash: false });
     close();
   }
 
   switch (dialog.kind) {
     case "save":
-      return <SaveSegmentDialog audience={dialog.audience} onClose={close} />;
+      return <SaveSegmentDialog {...dialog} onSaved={openSegment} onClose={close} />;
     case "bulk":
-      return <BulkTagDialog audience={dialog.audience} onClose={close} />;
+      return <BulkTagDialog {...dialog} onClose={close} />;
     case "export":
-      return <ExportDialog audience={dialog.audience} onClose={close} />;
+      return <ExportDialog {...dialog} onClose={close} />;
     case "customer":
-      return <CustomerDialog id={dialog.id} onClose={close} />;
-    case "segments":
-      return <SegmentsDialog onOpen={openSegment} onClose={close} />;
-    case "tags":
+      return <CustomerDialog {...dialog} onClose={close} />;
+    case "look up":
       return (
-        <TagsDialog
-          onRenamed={(from, to) => onChange(followRename(view, from, to))}
+        <LookUpDialog
+          {...dialog}
+          onChoose={(id) => onOpen({ ...dialog, kind: "customer", id })}
           onClose={close}
         />
       );
+    case "new customer":
+      return <NewCustomerDialog onClose={close} />;
+    case "segments":
+      return <SegmentsDialog onOpen={openSegment} onRenamed={follow} onClose={close} />;
+    case "tags":
+      return <TagsDialog onRenamed={follow} onClose={close} />;
+    case "attributes":
+      return <AttributesDialog onClose={close} />;
+    case "changes":
+      return <ChangesDialog onClose={close} />;
+    case "time zone":
+      return <TimeZoneDialog onClose={close} />;
     case "import":
       return dialog.file ? (
         <ImportDialog file={dialog.file} onClose={close} />

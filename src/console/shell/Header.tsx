@@ -8,7 +8,7 @@ export function Header({ children }: { children?: ReactNode }) {
         <img src={logo} alt="" width="26" height="26" />
         tagsieve
       </h1>
-      <div className="buttons">{children}</div>
+      {children}
     </header>
   );
 }

@@ -1,15 +1,15 @@
 import { useState } from "react";
-import { useRemote } from "../api/use-remote.ts";
+import { useAnswer } from "../api/use-remote.ts";
 import { useWrite } from "../api/use-write.ts";
 import { AudienceText } from "../audience/AudienceText.tsx";
 import { type Audience, isEveryone } from "../audience/view.ts";
-import type { TagCustomersInput } from "../generated/graphql.ts";
+import { undoTagging } from "../changes/operations.ts";
 import { Checkbox, Choices } from "../ui/Choices.tsx";
 import { Dialog } from "../ui/Dialog.tsx";
-import { counted, quoteNames } from "../ui/format.ts";
+import { counted, formatNumber, quoteNames } from "../ui/format.ts";
 import { Failure, Notice } from "../ui/Notice.tsx";
 import { announce } from "../ui/Toast.tsx";
-import { tagCustomers } from "./operations.ts";
+import { applyTagging, previewTagging, type Tagging } from "./bulk.ts";
 import { TagPicker } from "./TagPicker.tsx";
 
 const words = {
@@ -18,35 +18,30 @@ const words = {
 } as const;
 
 export function BulkTagDialog({ audience, onClose }: { audience: Audience; onClose(): void }) {
-  const [mode, setMode] = useState<"add" | "remove">("add");
-  const [names, setNames] = useState<string[]>([]);
+  const [tagging, setTagging] = useState<Tagging>({
+    audience,
+    mode: "add",
+    names: [],
+    refresh: false,
+  });
   const [everyone, setEveryone] = useState(false);
   const write = useWrite();
+  const { mode, names, refresh } = tagging;
   const { verb, done, to } = words[mode];
 
-  // One input serves the dry run and the change, so what is confirmed is what is sent.
-  const { expression, search } = audience;
-  const selection = everyone ? { everyone } : { filter: { expression }, search };
-  const input: TagCustomersInput = { selection, [mode]: names };
   const ready = names.length > 0 && (everyone || !isEveryone(audience));
-  const preview = useRemote(ready ? JSON.stringify(input) : null, (signal) =>
-    tagCustomers({ ...input, dryRun: true }, signal),
-  );
+  const preview = useAnswer(ready ? tagging : null, previewTagging);
   const counts = preview.data;
-
-  // The API counts taggings, which are customers only when there is one tag.
-  const effect = (taggings: number, tense: string) =>
-    names.length === 1
-      ? `${quoteNames(names)} ${tense}${done} ${to} ${counted(taggings, "customer")}.`
-      : `${quoteNames(names)} ${tense}${done} ${counted(taggings, "time")} in all.`;
 
   const apply = (expectedCount: number) =>
     write.run(async () => {
-      const result = await tagCustomers({ ...input, expectedCount }).catch((error) => {
+      const change = await applyTagging(tagging, expectedCount).catch((error) => {
         preview.reload();
         throw error;
       });
-      announce(effect(result[done], ""));
+      const changed = counted(change?.customers.totalCount ?? 0, "customer");
+      const undo = change ? () => undoTagging(change.id) : undefined;
+      announce(`${quoteNames(names)} ${done} ${to} ${changed}.`, undo);
       onClose();
     });
 
@@ -54,8 +49,8 @@ export function BulkTagDialog({ audience, onClose }: { audience: Audience; onClo
     <Dialog
       title="Add or remove tags"
       busy={write.busy}
-      submit={counts ? `${verb} ${to} ${counted(counts.matched, "customer")}` : verb}
-      onSubmit={counts?.[done] ? () => apply(counts.matched) : undefined}
+      submit={counts ? `${verb} ${to} ${counted(counts.changed, "customer")}` : verb}
+      onSubmit={counts?.changed ? () => apply(counts.matched) : undefined}
       onClose={onClose}
     >
       <AudienceText audience={audience} />
@@ -66,20 +61,25 @@ export function BulkTagDialog({ audience, onClose }: { audience: Audience; onClo
           ["remove", "Remove"],
         ]}
         value={mode}
-        onChange={setMode}
+        onChange={(chosen) => setTagging({ ...tagging, mode: chosen, refresh: false })}
       />
       <TagPicker
         label={`Tags to ${mode}`}
         names={names}
         creates={mode === "add"}
-        onChange={setNames}
+        onChange={(chosen) => setTagging({ ...tagging, names: chosen })}
       />
       {isEveryone(audience) && (
         <Checkbox checked={everyone} onChange={setEveryone}>
           Yes, change every customer
         </Checkbox>
       )}
-      {write.error?.code === "CONFLICT" ? (
+      {(refresh || (ready && mode === "add" && preview.shown?.someHaveOne)) && (
+        <Checkbox checked={refresh} onChange={(on) => setTagging({ ...tagging, refresh: on })}>
+          For those who have it already, set its date to now. This suits a tag such as “mailed”.
+        </Checkbox>
+      )}
+      {write.error?.code === "CONFLICT" && !preview.error ? (
         <Notice tone="error" title="Nothing was changed.">
           The audience grew or shrank after it was counted. Check the new count and confirm again.
         </Notice>
@@ -87,12 +87,14 @@ export function BulkTagDialog({ audience, onClose }: { audience: Audience; onClo
         <Failure error={preview.error ? undefined : write.error} />
       )}
       <Failure error={preview.error} onRetry={preview.reload} />
-      <p className="outcome" role="status">
+      <p role="status">
         {preview.loading && "Counting…"}
         {counts && (
           <>
-            <strong>{counted(counts.matched, "customer")}</strong> selected.{" "}
-            {counts[done] ? effect(counts[done], "will be ") : "Nothing would change."}
+            <strong>{counted(counts.changed, "customer")}</strong> will change
+            {counts.changed < counts.matched &&
+              `, of the ${formatNumber(counts.matched)} selected. The rest need no change`}
+            . {counts.changed > 0 && "You can undo it."}
           </>
         )}
       </p>

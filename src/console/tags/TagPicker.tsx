@@ -1,134 +1,31 @@
-import { useCombobox } from "downshift";
-import { type KeyboardEvent, useRef, useState } from "react";
-import { tidyName } from "../../text.ts";
+import { execute } from "../api/execute.ts";
+import { graphql } from "../generated/index.ts";
+import { ChipPicker, type ChipPickerProps } from "../ui/ChipPicker.tsx";
 import { formatNumber } from "../ui/format.ts";
-import { Icon } from "../ui/Icon.tsx";
-import { hasName, withoutNames } from "./names.ts";
-import { type Suggestion, useSuggestions } from "./use-suggestions.ts";
 
-interface Props {
-  label: string;
-  names: string[];
-  onChange(names: string[]): void;
-  tone?: "all" | "any" | "none";
-  /** Those of `names` to flag as no tag. */
-  unknown?: readonly string[];
+const suggestionsQuery = graphql(`
+  query TagSuggestions($search: String!) {
+    exact: tag(name: $search) { name customerCount }
+    tags(search: $search, orderBy: MOST_USED, first: 30) { nodes { name customerCount } }
+  }
+`);
+
+interface Props extends Omit<ChipPickerProps, "suggest" | "placeholder" | "keepsTyped"> {
   /** Offers to make a tag of a name that is none yet. */
   creates?: boolean;
-  disabled?: boolean;
 }
 
-export function TagPicker(props: Props) {
-  const { label, names, onChange, tone, unknown = [], creates = false, disabled } = props;
-  const input = useRef<HTMLInputElement>(null);
-  const [text, setText] = useState("");
-  const [isOpen, setOpen] = useState(false);
-  const typed = tidyName(text);
-  const found = useSuggestions({ text: isOpen ? text : null, chosen: names, creates });
-  const { suggestions } = found;
-
-  // Downshift reports that the list opens or closes a render late, when quick keys are past it.
-  function write(value: string) {
-    setText(value);
-    setOpen(true);
+export function TagPicker({ creates = false, ...picker }: Props) {
+  // The tag that is named exactly comes first, then the most used.
+  async function suggest(search: string, signal: AbortSignal) {
+    const { exact, tags } = await execute(suggestionsQuery, { search }, signal);
+    const found = [exact ?? [], tags.nodes.filter(({ name }) => name !== exact?.name)]
+      .flat()
+      .map(({ name, customerCount }) => ({ name, note: formatNumber(customerCount) }));
+    return creates && search && !exact ? [{ name: search, note: "new tag" }, ...found] : found;
   }
-
-  function reset() {
-    setText("");
-    setOpen(false);
-  }
-
-  function add(name: string) {
-    reset();
-    if (!hasName(names, name)) onChange([...names, name]);
-  }
-
-  const combobox = useCombobox<Suggestion>({
-    items: suggestions,
-    itemToString: (item) => item?.name ?? "",
-    inputValue: text,
-    selectedItem: null,
-    isOpen,
-    onIsOpenChange: (change) => setOpen(change.isOpen),
-    onSelectedItemChange: ({ selectedItem }) => selectedItem && add(selectedItem.name),
-    // Leaving the box must not choose the tag that the pointer happens to rest on.
-    stateReducer: (_, { type, changes }) =>
-      type === useCombobox.stateChangeTypes.InputBlur
-        ? { ...changes, selectedItem: null }
-        : changes,
-  });
-  // Enter takes the best match, but never one that was found for older text.
-  const best = typed && found.current && !hasName(names, typed) ? suggestions[0] : undefined;
-  const active = suggestions[combobox.highlightedIndex] ?? best;
-
-  function onKeyDown(event: KeyboardEvent) {
-    if (event.nativeEvent.isComposing) return;
-    if (event.key === "Enter" && !suggestions[combobox.highlightedIndex]) {
-      event.preventDefault();
-      if (typed) add(best?.name ?? typed);
-    } else if (event.key === "Backspace" && text === "" && !event.repeat && names.length > 0) {
-      onChange(names.slice(0, -1));
-    } else if (event.key === "Escape") {
-      reset();
-    }
-  }
-
+  const placeholder = creates ? "Pick a tag, or type a new one…" : "Pick a tag…";
   return (
-    <div className={`field picker ${tone ?? ""}`}>
-      {/* biome-ignore lint/a11y/noLabelWithoutControl: getLabelProps gives it htmlFor */}
-      <label {...combobox.getLabelProps()}>{label}</label>
-      <div className="picker-box">
-        {names.map((name) => (
-          <span key={name} className={hasName(unknown, name) ? "chip unknown" : "chip"}>
-            <bdi title={name}>{name}</bdi>
-            {hasName(unknown, name) && <em>no such tag</em>}
-            <button
-              type="button"
-              aria-label={`Remove ${name} from ${label}`}
-              disabled={disabled}
-              onClick={() => {
-                onChange(withoutNames(names, [name]));
-                input.current?.focus();
-              }}
-            >
-              <Icon name="close" />
-            </button>
-          </span>
-        ))}
-        <input
-          {...combobox.getInputProps({
-            ref: input,
-            disabled,
-            placeholder: names.length === 0 ? "Pick a tag…" : "",
-            autoCapitalize: "off",
-            spellCheck: false,
-            onChange: (event) => write(event.currentTarget.value),
-            onKeyDown,
-            // In a form, a name that was typed but not entered is still meant to be saved.
-            onBlur: () => document.hasFocus() && (creates && typed ? add(typed) : setText("")),
-          })}
-        />
-      </div>
-      <div className="menu" hidden={!isOpen}>
-        <ul {...combobox.getMenuProps({ tabIndex: -1, hidden: suggestions.length === 0 })}>
-          {isOpen &&
-            suggestions.map((item, index) => (
-              <li
-                key={item.name}
-                className={item === active ? "active" : undefined}
-                {...combobox.getItemProps({ item, index })}
-              >
-                <bdi>{item.name}</bdi>{" "}
-                <span>
-                  {item.customerCount === null ? "new tag" : formatNumber(item.customerCount)}
-                </span>
-              </li>
-            ))}
-        </ul>
-        {isOpen && suggestions.length === 0 && (
-          <p>{found.error?.message ?? (found.current ? "No tags to offer." : "Looking…")}</p>
-        )}
-      </div>
-    </div>
+    <ChipPicker {...picker} suggest={suggest} placeholder={placeholder} keepsTyped={creates} />
   );
 }

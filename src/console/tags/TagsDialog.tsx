@@ -1,37 +1,41 @@
 import { useState } from "react";
-import { typingDelayMs, useQuery } from "../api/use-remote.ts";
+import { useQuery } from "../api/use-remote.ts";
+import type { Rename } from "../audience/picks.ts";
 import { Checkbox } from "../ui/Choices.tsx";
-import { CursorPager, useCursorPages } from "../ui/cursor-pages.tsx";
+import { CursorPager } from "../ui/cursor-pages.tsx";
+import { DeleteDialog } from "../ui/DeleteDialog.tsx";
 import { Dialog } from "../ui/Dialog.tsx";
 import { Field } from "../ui/Field.tsx";
 import { counted, quoteNames } from "../ui/format.ts";
-import { Failure } from "../ui/Notice.tsx";
-import { tagListQuery } from "./operations.ts";
+import { RowAction, Rows } from "../ui/Rows.tsx";
+import { useSearchedPages } from "../ui/use-searched-pages.ts";
+import { deleteTag, tagListQuery } from "./operations.ts";
 import { RenameDialog } from "./RenameDialog.tsx";
 
 interface Props {
-  onRenamed(from: string[], to: string): void;
+  onRenamed(rename: Rename): void;
   onClose(): void;
 }
 
 export function TagsDialog({ onRenamed, onClose }: Props) {
-  const [search, setSearch] = useState("");
   const [ticked, setTicked] = useState<string[]>([]);
   const [renaming, setRenaming] = useState<string[]>();
   const [outcome, setOutcome] = useState("");
-  const pages = useCursorPages();
-  const list = useQuery(
-    tagListQuery,
-    { search, after: pages.after },
-    { delayMs: search ? typingDelayMs : 0 },
-  );
-  const tags = list.shown?.tags.nodes;
+  const [deleting, setDeleting] = useState<{ name: string; customerCount: number }>();
+  const { pages, variables, delayMs, box } = useSearchedPages();
+  const list = useQuery(tagListQuery, variables, { delayMs });
 
   function finish(from: string[], to: string) {
     setOutcome(`${quoteNames(from)} ${from.length > 1 ? "are" : "is"} now ${quoteNames([to])}.`);
     setTicked(ticked.filter((name) => !from.includes(name)));
     setRenaming(undefined);
-    onRenamed(from, to);
+    onRenamed({ kind: "tag", from, to });
+  }
+
+  async function remove(name: string) {
+    await deleteTag(name);
+    setOutcome(`${quoteNames([name])} is deleted.`);
+    setTicked(ticked.filter((held) => held !== name));
   }
 
   return (
@@ -44,21 +48,9 @@ export function TagsDialog({ onRenamed, onClose }: Props) {
         dismiss="Done"
         onClose={onClose}
       >
-        <Field
-          label="Find a tag"
-          type="search"
-          value={search}
-          onChange={(text) => {
-            setSearch(text);
-            pages.setTrail([]);
-          }}
-        />
-        <Failure error={list.error} onRetry={list.reload} />
-        {!tags?.length && !list.error && (
-          <p className="blank">{tags ? "No tags found." : "Loading…"}</p>
-        )}
-        <ul className="rows" key={pages.after}>
-          {tags?.map(({ name, customerCount }) => (
+        <Field label="Find a tag" {...box} />
+        <Rows key={pages.after} source={list} blank="No tags found.">
+          {list.shown?.tags.nodes.map(({ name, customerCount }) => (
             <li key={name}>
               <Checkbox
                 checked={ticked.includes(name)}
@@ -69,17 +61,17 @@ export function TagsDialog({ onRenamed, onClose }: Props) {
                 {name}
               </Checkbox>
               <span className="note">{counted(customerCount, "customer")}</span>
-              <button
-                type="button"
-                className="quiet"
-                aria-label={`Rename ${name}`}
-                onClick={() => setRenaming([name])}
-              >
-                Rename
-              </button>
+              <div className="buttons">
+                <RowAction verb="Rename" of={name} onClick={() => setRenaming([name])} />
+                <RowAction
+                  verb="Delete"
+                  of={name}
+                  onClick={() => setDeleting({ name, customerCount })}
+                />
+              </div>
             </li>
           ))}
-        </ul>
+        </Rows>
         <p className="note" role="status">
           {ticked.length > 0
             ? `Ticked: ${quoteNames(ticked)}`
@@ -92,6 +84,16 @@ export function TagsDialog({ onRenamed, onClose }: Props) {
           onDone={(to) => finish(renaming, to)}
           onClose={() => setRenaming(undefined)}
         />
+      )}
+      {deleting && (
+        <DeleteDialog
+          title="Delete tag"
+          onDelete={() => remove(deleting.name)}
+          onClose={() => setDeleting(undefined)}
+        >
+          {quoteNames([deleting.name])} will be taken from{" "}
+          {counted(deleting.customerCount, "customer")} and deleted. This cannot be undone.
+        </DeleteDialog>
       )}
     </>
   );

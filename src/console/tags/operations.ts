@@ -1,5 +1,4 @@
 import { accepted, execute } from "../api/execute.ts";
-import type { TagCustomersInput } from "../generated/graphql.ts";
 import { graphql } from "../generated/index.ts";
 
 export const tagListQuery = graphql(`
@@ -11,9 +10,9 @@ export const tagListQuery = graphql(`
   }
 `);
 
-const tagCustomersMutation = graphql(`
-  mutation TagCustomers($input: TagCustomersInput!) {
-    tagCustomers(input: $input) { matched added removed userErrors { code message } }
+const deleteMutation = graphql(`
+  mutation DeleteTag($name: String!) {
+    deleteTag(name: $name) { userErrors { code message } }
   }
 `);
 
@@ -29,8 +28,8 @@ const mergeMutation = graphql(`
   }
 `);
 
-export async function tagCustomers(input: TagCustomersInput, signal?: AbortSignal) {
-  return accepted((await execute(tagCustomersMutation, { input }, signal)).tagCustomers);
+export async function deleteTag(name: string): Promise<void> {
+  accepted((await execute(deleteMutation, { name })).deleteTag);
 }
 
 /** Returns the name as it was stored, as does `mergeTags`. */

@@ -13,7 +13,7 @@ export function ChooseFileDialog({
       <label className="dropzone">
         <Icon name="upload" />
         <strong>Choose a file, or drop one here</strong>
-        <span className="note">CSV, Excel (.xlsx) or JSON Lines</span>
+        <span className="note">CSV, Excel (.xlsx), JSON or vCard, zipped or not</span>
         <input
           type="file"
           onChange={({ target }) => target.files?.[0] && onChoose(target.files[0])}

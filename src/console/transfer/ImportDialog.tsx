@@ -1,5 +1,4 @@
 import { useState } from "react";
-import { limits } from "../../limits.ts";
 import type { ImportReport } from "../../transfer/report.ts";
 import { ApiError } from "../api/http.ts";
 import { postImport } from "../api/transfer.ts";
@@ -13,19 +12,22 @@ import { Failure } from "../ui/Notice.tsx";
 import { ColumnTable } from "./ColumnTable.tsx";
 import { ImportOutcome } from "./ImportOutcome.tsx";
 import { type ImportChoices, importQuery, noChoices } from "./import-choices.ts";
+import { Progress } from "./Progress.tsx";
 import { ReadingOptions } from "./ReadingOptions.tsx";
 
 export function ImportDialog({ file, onClose }: { file: File; onClose(): void }) {
   const [choices, setChoices] = useState(noChoices);
   const [skipping, setSkipping] = useState(false);
   const [result, setResult] = useState<ImportReport>();
+  const [sent, setSent] = useState(0);
   const write = useWrite();
+  const sending = { file, onProgress: setSent };
 
   // The preview skips bad rows, or it would have no counts to show beside them.
   const dryRun = importQuery(choices, { dry_run: true, skip_invalid: true });
   const preview = useRemote(
     result ? null : String(dryRun),
-    (signal) => upload(file, dryRun, signal),
+    (signal) => postImport(dryRun, { ...sending, signal }),
     {
       delayMs: choices === noChoices ? 0 : 400,
     },
@@ -41,7 +43,7 @@ export function ImportDialog({ file, onClose }: { file: File; onClose(): void })
   async function apply() {
     const query = importQuery(choices, { dry_run: false, skip_invalid: skipping });
     // An import that fails part-way has still changed something, which the next preview shows.
-    const done = await upload(file, query).catch((error) => {
+    const done = await postImport(query, sending).catch((error) => {
       reloadAll();
       throw error;
     });
@@ -55,7 +57,7 @@ export function ImportDialog({ file, onClose }: { file: File; onClose(): void })
 
   if (result) {
     return (
-      <Dialog key="result" title={`Imported ${file.name}`} wide onClose={onClose}>
+      <Dialog key="result" title={`Imported ${file.name}`} size="wide" onClose={onClose}>
         <ImportOutcome report={result} />
         <div className="buttons">
           <button type="button" className="primary" onClick={onClose}>
@@ -71,15 +73,19 @@ export function ImportDialog({ file, onClose }: { file: File; onClose(): void })
   return (
     <Dialog
       title={`Import ${file.name}`}
-      wide
+      size="widest"
       busy={write.busy}
       submit={report ? `Import ${counted(customers, "customer")}` : "Import"}
       onSubmit={ready ? () => write.run(apply) : undefined}
+      aside={
+        (preview.loading || write.busy) && (
+          <Progress sent={sent} after={write.busy ? "Importing…" : "Reading the file…"} />
+        )
+      }
       onClose={onClose}
     >
       <p className="note" role="status">
-        {preview.loading && "Reading the file…"}
-        {report && `Read ${counted(report.rows, "row")}. Nothing has changed yet.`}
+        {report && !write.busy && `Read ${counted(report.rows, "row")}. Nothing has changed yet.`}
       </p>
       <Failure error={preview.error} onRetry={preview.reload} />
       {preview.shown && !preview.error && (
@@ -92,11 +98,14 @@ export function ImportDialog({ file, onClose }: { file: File; onClose(): void })
           Leave out {counted(report.rejectedCount, "bad row")} and import the rest
         </Checkbox>
       )}
+      <Checkbox checked={choices.infer} onChange={(infer) => choose({ infer })}>
+        Recognise numbers, dates and opt-outs
+      </Checkbox>
       {preview.shown && (
         <ColumnTable
           columns={preview.shown.columns}
-          chosen={choices.fields}
-          onChange={(fields) => choose({ fields })}
+          chosen={choices.columns}
+          onChange={(columns) => choose({ columns })}
         />
       )}
       <TagPicker
@@ -113,22 +122,4 @@ export function ImportDialog({ file, onClose }: { file: File; onClose(): void })
       <Failure error={write.error} />
     </Dialog>
   );
-}
-
-async function upload(file: File, query: URLSearchParams, signal?: AbortSignal) {
-  // A browser reports a refusal that comes in mid-upload as a broken connection.
-  if (file.size > limits.uploadBytes) {
-    throw new ApiError(
-      "LIMIT_EXCEEDED",
-      "An upload may be 2 GB. Use `tagsieve import` for this file.",
-    );
-  }
-  // So it does a folder, and a file that has been saved again since it was chosen.
-  await file
-    .slice(0, 1)
-    .arrayBuffer()
-    .catch(() => {
-      throw new ApiError("INVALID", "The file cannot be read, or has changed. Choose it again.");
-    });
-  return postImport(file, query, signal);
 }

@@ -1,5 +1,6 @@
 import type { ImportReport } from "../../transfer/report.ts";
-import { counted, formatNumber } from "../ui/format.ts";
+import { Figures } from "../ui/Figures.tsx";
+import { counted, formatNumber, quoteNames } from "../ui/format.ts";
 import { Notice } from "../ui/Notice.tsx";
 
 const mostListed = 10;
@@ -7,23 +8,23 @@ const mostListed = 10;
 /** What an import did or, after a dry run, would do. */
 export function ImportOutcome({ report }: { report: ImportReport }) {
   const { dryRun, rejected, rejectedCount } = report;
-  const figures = [
-    [dryRun ? "To create" : "Created", report.created],
-    [dryRun ? "To update" : "Updated", report.updated],
-    ["Unchanged", report.unchanged],
-    ["Bad rows", rejectedCount],
-  ] as const;
+  const figures = {
+    [dryRun ? "To create" : "Created"]: formatNumber(report.created),
+    [dryRun ? "To update" : "Updated"]: formatNumber(report.updated),
+    Unchanged: formatNumber(report.unchanged),
+    "Bad rows": formatNumber(rejectedCount),
+  };
+  const optOutTags = [...new Set(report.columns.flatMap(({ gives }) => gives ?? []))];
 
   return (
     <>
-      <dl className="figures">
-        {figures.map(([label, count]) => (
-          <div key={label}>
-            <dt>{label}</dt>
-            <dd>{formatNumber(count)}</dd>
-          </div>
-        ))}
-      </dl>
+      <Figures of={figures} />
+      {optOutTags.length > 0 && (
+        <Notice tone="warning" title="Some of these people must not be mailed.">
+          They {dryRun ? "will be" : "are"} tagged {quoteNames(optOutTags)}. Put that under “Has
+          none of” for a mailing.
+        </Notice>
+      )}
       {report.warnings.map((warning) => (
         <Notice key={warning} tone="warning">
           {warning}

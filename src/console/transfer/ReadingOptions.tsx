@@ -1,5 +1,6 @@
 import { useState } from "react";
 import { Field } from "../ui/Field.tsx";
+import { Options, Select } from "../ui/Select.tsx";
 import { type ImportChoices, noChoices, readingOptions } from "./import-choices.ts";
 
 interface Props {
@@ -14,10 +15,10 @@ export function ReadingOptions({ choices, failed, onChange }: Props) {
 
   function change(name: keyof ImportChoices["reading"], value: string) {
     // The others can change the columns, and a choice for a column that is gone is refused.
-    const sameColumns = name === "tag_separator" || name === "date_order";
+    const sameColumns = ["decimal_mark", "date_order", "tag_separator"].includes(name);
     onChange({
       reading: { ...choices.reading, [name]: value },
-      fields: sameColumns ? choices.fields : noChoices.fields,
+      columns: sameColumns ? choices.columns : noChoices.columns,
     });
   }
 
@@ -31,15 +32,17 @@ export function ReadingOptions({ choices, failed, onChange }: Props) {
           value={choices.nameColumn}
           onChange={(nameColumn) => onChange({ nameColumn })}
         />
-        {readingOptions.map(([name, label, example]) => (
-          <Field
-            key={name}
-            label={label}
-            placeholder={example}
-            value={choices.reading[name] ?? ""}
-            onChange={(value) => change(name, value)}
-          />
-        ))}
+        {readingOptions.map(([name, label, offer]) => {
+          const value = choices.reading[name] ?? "";
+          const control = { label, value, onChange: (text: string) => change(name, text) };
+          return typeof offer === "string" ? (
+            <Field key={name} {...control} placeholder={offer} />
+          ) : (
+            <Select key={name} {...control}>
+              <Options of={offer} />
+            </Select>
+          );
+        })}
       </div>
     </details>
   );

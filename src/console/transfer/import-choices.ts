@@ -1,27 +1,36 @@
-import type { ColumnField } from "../../transfer/report.ts";
+import type { ColumnField, ColumnReport } from "../../transfer/report.ts";
+import { dateOrders, decimalMarks } from "../attributes/labels.ts";
 
-/** The parameters of `POST /import` that overrule a guess, each with its label and an example. */
+/** The parameters of `POST /import` that overrule a guess: each with its label, and its choices or an example. */
 export const readingOptions = [
+  ["decimal_mark", "Decimal mark", decimalMarks],
+  ["date_order", "Date order", dateOrders],
   ["tag_separator", "Tag separator", "; or | or none"],
-  ["date_order", "Date order", "dmy or mdy"],
   ["separator", "Column separator", "; or tab"],
   ["encoding", "Encoding", "windows-1252"],
-  ["sheet", "Workbook sheet", "Its name"],
+  ["sheet", "Sheet, or file in a ZIP", "Its name"],
 ] as const;
+
+/** All that is to be made of a column. The server infers nothing more about it. */
+export interface ColumnChoice extends Pick<ColumnReport, "type" | "optOut"> {
+  field: ColumnField;
+}
 
 export interface ImportChoices {
   tags: string[];
+  infer: boolean;
   /** A way into a file none of whose headers is recognised, which has no preview to correct. */
   nameColumn: string;
   /** Only the columns that the user has changed. */
-  fields: ReadonlyMap<string, ColumnField>;
+  columns: ReadonlyMap<string, ColumnChoice>;
   reading: Partial<Record<(typeof readingOptions)[number][0], string>>;
 }
 
 export const noChoices: ImportChoices = {
   tags: [],
+  infer: true,
   nameColumn: "",
-  fields: new Map(),
+  columns: new Map(),
   reading: {},
 };
 
@@ -29,12 +38,19 @@ export function importQuery(
   choices: ImportChoices,
   flags: Record<"dry_run" | "skip_invalid", boolean>,
 ) {
-  const column = choices.nameColumn.trim();
-  const fields = new Map([...(column ? [[column, "name"] as const] : []), ...choices.fields]);
+  const named = choices.nameColumn.trim();
+  const columns = new Map<string, ColumnChoice>([
+    ...(named ? [[named, { field: "name" }] as const] : []),
+    ...choices.columns,
+  ]);
   return new URLSearchParams([
     ...choices.tags.map((name) => ["tag", name]),
-    ...[...fields].map(([column, field]) => ["map", `${column}=${field}`]),
+    ...[...columns].flatMap(([column, { field, type, optOut }]) =>
+      [field, type?.toLowerCase(), optOut].flatMap((as) =>
+        as ? [["map", `${column}=${as}`]] : [],
+      ),
+    ),
     ...Object.entries(choices.reading).filter(([, value]) => value),
-    ...Object.entries(flags).map(([name, on]) => [name, String(on)]),
+    ...Object.entries({ ...flags, infer: choices.infer }).map(([name, on]) => [name, String(on)]),
   ]);
 }

@@ -29,19 +29,52 @@ export function Choices<Value>({ label, options, value, onChange }: ChoicesProps
 
 interface CheckboxProps {
   checked: boolean;
+  disabled?: boolean;
   onChange(checked: boolean): void;
   children: ReactNode;
 }
 
-export function Checkbox({ checked, onChange, children }: CheckboxProps) {
+export function Checkbox({ checked, disabled, onChange, children }: CheckboxProps) {
   return (
     <label className="checkbox">
       <input
         type="checkbox"
         checked={checked}
+        disabled={disabled}
         onChange={(event) => onChange(event.target.checked)}
       />
       <span>{children}</span>
     </label>
+  );
+}
+
+interface TicksProps {
+  label: string;
+  options: readonly string[];
+  ticked: readonly string[];
+  most?: number;
+  onChange(ticked: string[]): void;
+}
+
+/** Some of a list of names. */
+export function Ticks({ label, options, ticked, most = Infinity, onChange }: TicksProps) {
+  return (
+    <fieldset>
+      <legend>{label}</legend>
+      <div className="ticks">
+        {options.map((name) => (
+          <Checkbox
+            key={name}
+            checked={ticked.includes(name)}
+            disabled={ticked.length >= most && !ticked.includes(name)}
+            onChange={(on) =>
+              onChange(on ? [...ticked, name] : ticked.filter((held) => held !== name))
+            }
+          >
+            {name}
+          </Checkbox>
+        ))}
+      </div>
+    </fieldset>
   );
 }

@@ -3,7 +3,7 @@ import { Icon } from "./Icon.tsx";
 
 interface Props {
   title: string;
-  wide?: boolean;
+  size?: "wide" | "widest";
   /** A change is under way, and closing would hide how it ends. */
   busy?: boolean;
   onClose(): void;
@@ -21,7 +21,7 @@ interface Props {
 export function Dialog(props: Props) {
   const {
     title,
-    wide,
+    size = "",
     busy,
     onClose,
     onSubmit,
@@ -38,7 +38,7 @@ export function Dialog(props: Props) {
     const opener = document.activeElement;
     dialog?.showModal();
     dialog
-      ?.querySelector<HTMLElement>(".dialog-body :is(input:not([type=radio]), button)")
+      ?.querySelector<HTMLElement>(".dialog-body :is(input:not([type=radio]), select, button)")
       ?.focus();
     return () => {
       dialog?.close();
@@ -55,7 +55,7 @@ export function Dialog(props: Props) {
       onClose={(event) => event.currentTarget.open || onClose()}
     >
       <form
-        className={wide ? "dialog wide" : "dialog"}
+        className={`dialog ${size}`}
         onSubmit={(event) => {
           event.preventDefault();
           if (!busy) onSubmit?.();
@@ -78,7 +78,7 @@ export function Dialog(props: Props) {
         </div>
         {submit && (
           <div className="dialog-foot">
-            <span>{aside}</span>
+            {aside && <div className="aside">{aside}</div>}
             <button type="button" disabled={busy} onClick={onClose}>
               {dismiss}
             </button>

@@ -1,10 +1,17 @@
 // Numbers follow the page's language, so that they read the same as in the server's messages.
-const whole = new Intl.NumberFormat("en");
-const day = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium" });
+const exact = new Intl.NumberFormat("en", { maximumFractionDigits: 20 });
+const rounded = new Intl.NumberFormat("en", {
+  minimumFractionDigits: 2,
+  maximumFractionDigits: 2,
+  trailingZeroDisplay: "stripIfInteger",
+});
 
-export const formatNumber = (count: number) => whole.format(count);
+/** Text in plain decimal keeps digits that a float would lose. */
+export const formatNumber = (value: number | string) => exact.format(value as number);
 
-export const formatDay = (time: string) => day.format(new Date(time));
+/** A sum or a mean: to the cent, unless that would hide most of it. */
+export const formatAmount = (value: number) =>
+  Math.abs(value) < 1 ? formatNumber(Number(value.toPrecision(2))) : rounded.format(value);
 
 export const counted = (count: number, noun: string) =>
   `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
@@ -19,3 +26,9 @@ export function formatShare(part: number, total: number): string {
 }
 
 export const quoteNames = (names: readonly string[]) => names.map((name) => `“${name}”`).join(", ");
+
+/** "a, b or c" */
+export const listed = (names: readonly string[], word: "and" | "or") =>
+  new Intl.ListFormat("en-GB", { type: word === "or" ? "disjunction" : "conjunction" }).format(
+    names,
+  );

@@ -1,4 +1,4 @@
-import { tidyName } from "../../text.ts";
+import { tidyName } from "../text.ts";
 
 const keyOf = (name: string) => tidyName(name).normalize("NFC").toLowerCase();
 

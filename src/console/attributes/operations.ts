@@ -1,0 +1,36 @@
+import { accepted, execute } from "../api/execute.ts";
+import type { DeclareAttributeInput } from "../generated/graphql.ts";
+import { graphql } from "../generated/index.ts";
+
+export const attributeListQuery = graphql(`
+  query AttributeList($search: String, $after: String) {
+    attributes(search: $search, first: 15, after: $after) {
+      nodes { name type suggestedType customerCount }
+      pageInfo { hasNextPage endCursor }
+    }
+  }
+`);
+
+const declareMutation = graphql(`
+  mutation DeclareAttribute($input: DeclareAttributeInput!) {
+    declareAttribute(input: $input) {
+      converted unreadable examples
+      job { id }
+      userErrors { code message }
+    }
+  }
+`);
+
+const timeZoneMutation = graphql(`
+  mutation SetTimeZone($name: String!) {
+    setTimeZone(name: $name) { userErrors { code message } }
+  }
+`);
+
+export async function declareAttribute(input: DeclareAttributeInput, signal?: AbortSignal) {
+  return accepted((await execute(declareMutation, { input }, signal)).declareAttribute);
+}
+
+export async function setTimeZone(name: string): Promise<void> {
+  accepted((await execute(timeZoneMutation, { name })).setTimeZone);
+}

@@ -1,0 +1,77 @@
+import { ChipPicker } from "../ui/ChipPicker.tsx";
+import { isDay } from "../ui/dates.ts";
+import { Field } from "../ui/Field.tsx";
+import { Options, Select } from "../ui/Select.tsx";
+import { type Form, splitSpan, units } from "./forms.ts";
+import { suggestValues } from "./suggest-values.ts";
+
+interface Props {
+  field: string;
+  form: Form;
+  values: readonly string[];
+  onChange(values: readonly string[]): void;
+}
+
+/** The boxes that a test needs filled in. */
+export function ValueInputs({ field, form, values, onChange }: Props) {
+  const [first = "", second = ""] = values;
+  switch (form.input) {
+    case "none":
+      return null;
+    case "list":
+      return (
+        <ChipPicker
+          key={field}
+          label="Values"
+          placeholder="Pick or type one or more…"
+          names={[...values]}
+          suggest={suggestValues(field)}
+          keepsTyped
+          onChange={onChange}
+        />
+      );
+    case "one":
+      return <Value label="Value" form={form} value={first} onChange={(one) => onChange([one])} />;
+    case "two":
+      return (
+        <div className="pair">
+          <Value label="From" form={form} value={first} onChange={(a) => onChange([a, second])} />
+          <Value label="To" form={form} value={second} onChange={(b) => onChange([first, b])} />
+        </div>
+      );
+    case "span": {
+      const [amount, unit] = splitSpan(first);
+      const offered = Object.entries(units).filter(
+        ([key]) => key === unit || !/^(s|min)$/.test(key),
+      );
+      return (
+        <div className="pair">
+          <Field
+            label="Number"
+            type="number"
+            min={0}
+            value={amount}
+            onChange={(typed) => onChange([typed + unit])}
+          />
+          <Select label="Unit" value={unit} onChange={(chosen) => onChange([amount + chosen])}>
+            <Options of={offered.map(([key, name]) => [key, `${name}s${form.suffix ?? ""}`])} />
+          </Select>
+        </div>
+      );
+    }
+  }
+}
+
+interface ValueProps {
+  label: string;
+  form: Form;
+  value: string;
+  onChange(value: string): void;
+}
+
+function Value({ form, ...field }: ValueProps) {
+  if (form.type === "number") return <Field {...field} type="number" step="any" />;
+  // A calendar cannot show a moment such as `-30d` or `today`, and would blank it.
+  const calendar = form.type === "date" && (field.value === "" || isDay(field.value));
+  return calendar ? <Field {...field} type="date" max="9999-12-31" /> : <Field {...field} />;
+}

@@ -1,0 +1,66 @@
+import { parseExpression } from "../../filter/text/parse.ts";
+import { useQuery } from "../api/use-remote.ts";
+import { type Audience, isEveryone } from "../audience/view.ts";
+import { Worded } from "../conditions/Worded.tsx";
+import { wordsFor } from "../conditions/words.ts";
+import type { Verdict } from "../generated/graphql.ts";
+import { Icon } from "../ui/Icon.tsx";
+import { Failure } from "../ui/Notice.tsx";
+import { explainQuery, segmentsOfQuery } from "./operations.ts";
+
+/** Why a customer is in the audience on show or is not, and which segments it is in. */
+export function Standing({ id, audience }: { id: string; audience: Audience }) {
+  const explained = useQuery(explainQuery, isEveryone(audience) ? null : { id, filter: audience });
+  const membership = useQuery(segmentsOfQuery, { id });
+  const verdicts = explained.shown?.customer?.explain;
+  const segments = membership.shown?.customer?.segments;
+
+  return (
+    <div className="standing">
+      {verdicts && <Verdicts verdicts={verdicts} />}
+      <Failure error={explained.error} onRetry={explained.reload} />
+      <section>
+        <h3>Segments</h3>
+        <div className="chips">
+          {segments?.map(({ name }) => (
+            <span key={name} className="chip">
+              <bdi>{name}</bdi>
+            </span>
+          ))}
+        </div>
+        {segments?.length === 0 && <p className="note">In no segment.</p>}
+        <Failure error={membership.error} onRetry={membership.reload} />
+      </section>
+    </div>
+  );
+}
+
+function Verdicts({ verdicts }: { verdicts: Verdict[] }) {
+  const lines = verdicts.map((line) => ({ ...line, part: parseExpression(line.expression) }));
+  // The heading stands for an outermost `and`.
+  const skipped = lines[0]?.part?.kind === "and" ? 1 : 0;
+  return (
+    <section>
+      <h3>{verdicts[0]?.holds ? "Matches this audience" : "Does not match this audience"}</h3>
+      <ul className="verdicts">
+        {lines.slice(skipped).map(({ part, depth, holds }, at) => (
+          <li
+            // biome-ignore lint/suspicious/noArrayIndexKey: a filter may say one thing twice
+            key={at}
+            className={holds ? "holds" : "fails"}
+            style={{ paddingLeft: `${Math.min(depth - skipped, 5)}rem` }}
+          >
+            <span role="img" aria-label={holds ? "Yes:" : "No:"}>
+              <Icon name={holds ? "check" : "close"} />
+            </span>
+            {part && "of" in part && !wordsFor(part) && part.kind !== "not" ? (
+              <span>{part.kind === "and" ? "All" : "Any"} of these</span>
+            ) : (
+              <Worded part={part} />
+            )}
+          </li>
+        ))}
+      </ul>
+    </section>
+  );
+}

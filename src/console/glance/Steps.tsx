@@ -1,0 +1,34 @@
+import { parseExpression } from "../../filter/text/parse.ts";
+import { useQuery } from "../api/use-remote.ts";
+import { Worded } from "../conditions/Worded.tsx";
+import { Bar } from "../ui/Bar.tsx";
+import { formatNumber } from "../ui/format.ts";
+import type { ChartProps } from "./Bars.tsx";
+import { stepsQuery } from "./operations.ts";
+
+const title = "How each step narrows it";
+
+export function Steps({ criteria, delayMs }: Pick<ChartProps, "criteria" | "delayMs">) {
+  const asked = criteria?.filter.expression.trim() ? criteria : null;
+  const { data, shown, loading } = useQuery(stepsQuery, asked, { delayMs });
+  // Whatever stops the steps is in a notice already, from the request for the count.
+  const steps = (loading ? shown : data)?.customers.steps ?? [];
+  if (steps.length < 2) {
+    return <p className="note steps">With two or more conditions, you see how each narrows it.</p>;
+  }
+  return (
+    <div className="steps" aria-busy={loading}>
+      <h2>{title}</h2>
+      <ol aria-label={title}>
+        {steps.map(({ expression, remaining }, at) => (
+          // biome-ignore lint/suspicious/noArrayIndexKey: a filter may say one thing twice
+          <li key={at} className="bar-row">
+            <Worded part={parseExpression(expression)} />
+            <span>{formatNumber(remaining)}</span>
+            <Bar part={remaining} total={steps[0]?.remaining ?? 0} />
+          </li>
+        ))}
+      </ol>
+    </div>
+  );
+}

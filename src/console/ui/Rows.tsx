@@ -1,0 +1,33 @@
+import type { ReactNode } from "react";
+import type { Remote } from "../api/use-remote.ts";
+import { Failure } from "./Notice.tsx";
+
+interface Props {
+  source: Remote<unknown>;
+  /** What to say when there are no rows. */
+  blank: string;
+  /** The `li` of each. Absent while they load. */
+  children: ReactNode[] | undefined;
+}
+
+/** A dialog's list, with what stands in its place while it loads, fails or is empty. */
+export function Rows({ source, blank, children }: Props) {
+  if (source.error) return <Failure error={source.error} onRetry={source.reload} />;
+  if (!children?.length) return <p className="blank">{children ? blank : "Loading…"}</p>;
+  return <ul className="rows">{children}</ul>;
+}
+
+interface ActionProps {
+  verb: string;
+  /** The row's subject, which sight gets from the row and a screen reader from the label. */
+  of: string;
+  onClick(): void;
+}
+
+export function RowAction({ verb, of, onClick }: ActionProps) {
+  return (
+    <button type="button" className="quiet" aria-label={`${verb} ${of}`} onClick={onClick}>
+      {verb}
+    </button>
+  );
+}
