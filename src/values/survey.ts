@@ -6,7 +6,7 @@ import { markSurvey } from "./decimal-mark.ts";
 import { toIsoDate } from "./iso-dates.ts";
 
 const labelName =
-  /\b(ids?|uid|key|code|ref|reference|sku|ean|upc|isbn|iban|ssn|pin|zip|zipcode|postal|postcode|plz|cep|cp|tel|mobile?|cell|fax|handy|whatsapp|version)\b|phone|telefon|postleitzahl|(\b(number|no|nr|num)|nummer|#)\W*\d*$/;
+  /\b(ids?|uid|key|code|ref|reference|sku|ean|upc|isbn|iban|ssn|pin|zip|zipcode|postal|postcode|plz|cep|cp|tel|mobile?|cell|fax|handy|whatsapp|version|last ?4)\b|phone|telefon|postleitzahl|(\b(number|no|nr|num)|nummer|#)\W*\d*$/;
 const quantityName =
   /spen[dt]|total|amount|price|revenue|salary|income|value|balance|count\b|points|score|orders|umsatz|betrag|\b(number|no|num) of\b/;
 /** Where NO is Norway, ON Ontario and F female. */

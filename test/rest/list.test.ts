@@ -2,6 +2,7 @@ import { Validator } from "@seriousme/openapi-schema-validator";
 import { beforeAll, expect, test } from "vitest";
 import { createKey } from "../../src/keys/keys.ts";
 import { restRoutes } from "../../src/server/routes/rest.ts";
+import { transferRoutes } from "../../src/server/routes/transfer.ts";
 import { useApi } from "../support/api.ts";
 import { restClient } from "./support.ts";
 
@@ -98,13 +99,17 @@ test("the OpenAPI description is valid, and matches the routes and their answers
       key === "parameters" ? [] : `${key.toUpperCase()} ${path}`,
     ),
   );
-  const served = restRoutes.map(({ method, path }) => `${method} ${path.replace(":id", "{id}")}`);
+  const served = [...restRoutes, ...transferRoutes].map(
+    ({ method, path }) => `${method} ${path.replace(":id", "{id}")}`,
+  );
   expect([...described, "GET /api/openapi.json"].sort()).toEqual(served.sort());
 
-  const { Customer, CustomerList } = description.components.schemas;
+  const { Customer, CustomerList, ImportReport } = description.components.schemas;
   const { json } = await list({});
   expect(Object.keys(json).sort()).toEqual(CustomerList.required.sort());
   expect(Object.keys(json.nodes[0]).sort()).toEqual(Customer.required.sort());
+  const report = await fetch(`${api.url}/import?dry_run`, { method: "POST", body: "a@x.io" });
+  expect(Object.keys(await report.json()).sort()).toEqual(ImportReport.required.sort());
   expect(CustomerList.properties.nodes.items).toEqual({ $ref: "#/components/schemas/Customer" });
   expect(description.paths["/api/customers"].get.parameters.slice(4, 6)).toMatchObject([
     { name: "order", schema: { enum: ["asc", "desc"] } },

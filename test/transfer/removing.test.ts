@@ -32,3 +32,12 @@ test("a row that adds and removes one tag is bad", async () => {
     rejected: [{ line: 2, reason: 'The row both adds and removes the tag "VIP".' }],
   });
 });
+
+test("a column may list the tags to remove", async () => {
+  await load(tagged);
+  const file = 'email,tags,drop\na@x.io,golf,"VIP, news"\nb@x.io,,';
+  expect(tagsOf(await load(file, "map=drop=remove_tags"))).toEqual([["golf"], ["news"], ["news"]]);
+  expect(await post("email,tags,drop\nb@x.io,golf,Golf", "map=drop=remove_tags")).toMatchObject({
+    rejected: [{ line: 2, reason: expect.stringContaining("both adds and removes") }],
+  });
+});

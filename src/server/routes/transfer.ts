@@ -8,6 +8,7 @@ import { importCustomers } from "../../transfer/import.ts";
 import { importOptions } from "../../transfer/options.ts";
 import { HttpRefusal, sendJson } from "../problem.ts";
 import type { Exchange, Route } from "../route.ts";
+import { exportParameters, importParameters, type Parameter } from "./transfer-parameters.ts";
 
 export const transferRoutes: Route[] = [
   { method: "POST", path: "/import", access: "write", handle: handleImport },
@@ -19,20 +20,7 @@ const mostImports = 4;
 const importsRunning = new WeakMap<Database, number>();
 
 async function handleImport({ db, actor, request, response, url }: Exchange): Promise<void> {
-  const query = readQuery(url, {
-    repeatable: ["tag", "untag", "map"],
-    single: [
-      "dry_run",
-      "skip_invalid",
-      "encoding",
-      "separator",
-      "tag_separator",
-      "date_order",
-      "sheet",
-      "infer",
-      "decimal_mark",
-    ],
-  });
+  const query = readQuery(url, importParameters);
   const options = importOptions({
     tag: url.searchParams.getAll("tag"),
     untag: url.searchParams.getAll("untag"),
@@ -82,7 +70,7 @@ function bodyOf(request: IncomingMessage): AsyncIterable<Buffer> {
 const contentTypes = { csv: "text/csv; charset=utf-8", jsonl: "application/x-ndjson" };
 
 async function handleExport({ db, request, response, url }: Exchange): Promise<void> {
-  const query = readQuery(url, { repeatable: [], single: ["expression", "search", "format"] });
+  const query = readQuery(url, exportParameters);
   const { expression, search } = query;
   const format = exportFormats.find((name) => name === (query.format ?? "csv"));
   if (!format) throw new Refusal("BAD_USER_INPUT", "format is csv or jsonl.");
@@ -120,8 +108,8 @@ async function whileConnected(
 }
 
 /** A misspelt `dry_run` would import for real, and a misspelt `expression` export everyone. */
-function readQuery<Name extends string>(url: URL, names: { repeatable: string[]; single: Name[] }) {
-  const known: string[] = [...names.repeatable, ...names.single];
+function readQuery<Name extends string>(url: URL, parameters: Record<Name, Parameter>) {
+  const known = Object.keys(parameters);
   const values: Record<string, string> = {};
   for (const [name, value] of url.searchParams) {
     if (!known.includes(name)) {
@@ -130,7 +118,7 @@ function readQuery<Name extends string>(url: URL, names: { repeatable: string[];
         `There is no parameter ${quote(name)}, only: ${known.join(", ")}.`,
       );
     }
-    if (name in values && !names.repeatable.includes(name)) {
+    if (name in values && parameters[name as Name].type !== "array") {
       throw new Refusal("BAD_USER_INPUT", `The parameter ${name} may be given once.`);
     }
     values[name] = value;

@@ -4,6 +4,7 @@ import type { Mapping } from "../options.ts";
 import { cleanCell, looksLikeEmail } from "../rows/cells.ts";
 import { headerKey, identifies, looseNameRank, recognise } from "../rows/headers.ts";
 import { recogniseOther } from "../rows/other-headers.ts";
+import { splitFooter, withoutFooter } from "./footer.ts";
 import type { OnRead } from "./input.ts";
 import { isBlank, type Table, type TextRow } from "./table.ts";
 
@@ -95,7 +96,7 @@ export function underHeader(
   if (faulty) throw new Refusal("INVALID", `Line ${faulty.line}: ${faulty.fault}`);
   if (names.length === 0) throw new Refusal("INVALID", "The file has no rows.");
 
-  const warnings = [];
+  const warnings: string[] = [];
   if (!headerRow) warnings.push("The file has no header, so its columns are named by number.");
   else if (score < 2 && !known && !names.some((name) => looseNameRank(name) >= 0)) {
     warnings.push(
@@ -119,14 +120,16 @@ export function underHeader(
         (cells.length === 1 && cells[0] === "```")
       ));
 
+  async function* data(onRead?: OnRead) {
+    for await (const batch of records(onRead)) yield batch.filter(isData);
+  }
+
   return {
     headers: distinctHeaders(names.map(cleanCell)),
     numbered: !headerRow,
-    sample: sample.filter(isData),
+    sample: splitFooter(sample.filter(isData))[0],
     warnings,
-    async *rows(onRead) {
-      for await (const batch of records(onRead)) yield batch.filter(isData);
-    },
+    rows: (onRead) => withoutFooter(data(onRead), warnings),
   };
 }
 

@@ -53,7 +53,8 @@ export async function openTable(
       parts.push({ name, table, status: statusOf(name) });
     }
     const table = parts[0] && !parts[1] ? parts[0].table : await joinTables(parts, onRead);
-    return { ...table, warnings: [...warnings, ...table.warnings] };
+    table.warnings.unshift(...warnings);
+    return table;
   }
 
   try {

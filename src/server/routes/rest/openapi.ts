@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { limits } from "../../../limits.ts";
+import { reportShape, transferPaths } from "./openapi-transfer.ts";
 import {
   changeShape,
   customerShape,
@@ -173,6 +174,7 @@ export function describeApi(base: string) {
       "/api/customers": collection(),
       "/api/customers/upsert": upsert,
       "/api/customers/{id}": item,
+      ...transferPaths(problems(413, 422), json("ImportReport")),
     },
     components: {
       securitySchemes: { apiKey: { type: "http", scheme: "bearer" } },
@@ -187,6 +189,7 @@ export function describeApi(base: string) {
         ),
         Upserted: jsonSchema(upsertedShape.extend({ customers: listOf("Customer") })),
         CustomerList: jsonSchema(listShape.extend({ nodes: listOf("Customer") })),
+        ImportReport: jsonSchema(reportShape),
         Problem: jsonSchema(problemShape),
       },
     },

@@ -1,0 +1,42 @@
+import { exportFormats } from "../../transfer/export.ts";
+
+/** A query parameter, as JSON Schema describes it. An `array` is repeatable. */
+export interface Parameter {
+  type: "string" | "boolean" | "array";
+  description: string;
+  items?: { type: "string" };
+  enum?: readonly string[];
+}
+
+const text = (description: string): Parameter => ({ type: "string", description });
+const oneOf = (values: readonly string[], description: string) => ({
+  ...text(description),
+  enum: values,
+});
+const flag = (description: string): Parameter => ({ type: "boolean", description });
+const texts = (description: string): Parameter => ({
+  type: "array",
+  items: { type: "string" },
+  description,
+});
+
+export const importParameters = {
+  tag: texts("Gives every row this tag."),
+  untag: texts("Takes this tag from every row."),
+  map: texts("`Column=field`: says what a column is."),
+  infer: flag("Also acts on what columns look like: opt-outs, types, a column for each tag."),
+  dry_run: flag("Gives the same report and changes nothing."),
+  skip_invalid: flag("Imports the good rows even if some are bad."),
+  encoding: text("Such as `windows-1250`."),
+  separator: text("Between cells: a character, or `tab`."),
+  tag_separator: text("Between the tags in a cell: a character, or `none`."),
+  date_order: oneOf(["dmy", "mdy"], "For dates such as 01/02/2024."),
+  decimal_mark: oneOf([".", ","], "For amounts such as 1.234."),
+  sheet: text("The sheet of a workbook, the file in a ZIP archive or the list in JSON."),
+};
+
+export const exportParameters = {
+  expression: text("Who to export. Without it, everyone."),
+  search: text("Words that the name, e-mail, company or phone must have."),
+  format: oneOf(exportFormats, "CSV unless given."),
+};
