@@ -6,27 +6,35 @@ export interface Tagging {
   taggedAt: Date;
 }
 
+/** The taggings' three columns, and then their tags' two, by name. Null where there are none. */
+type Columns = [number[], number[] | null, number[], number[] | null, string[]];
+
 /** Each customer's taggings, by tag name, from one statement. */
 export async function readTaggings(
   db: Queryable,
   customerIds: readonly number[],
 ): Promise<Tagging[][]> {
-  // One JSON value, because Prisma takes longer over 250 rows than PostgreSQL does to find them.
+  // One JSON value of columns, with each tag once: Prisma takes longer over 250 rows than
+  // PostgreSQL does to find them, and PostgreSQL longer to write each as JSON.
   const { json } = await queryOne<{ json: string }>(
     db,
     sql`/* taggings */
-      SELECT coalesce(json_agg(json_build_array(
-        ct.customer_id, t.id, t.name, date_part('epoch', ct.tagged_at)) ORDER BY t.name_sort, t.id),
-        '[]')::text AS json
-      FROM customer_tags ct, LATERAL (SELECT * FROM tags WHERE id = ct.tag_id OFFSET 0) t
-      WHERE ct.customer_id = ANY (ARRAY(SELECT unnest(${customerIds}::int[])))`,
+      SELECT json_build_array(customer_ids, tag_ids, times, ids, names)::text AS json
+      FROM (SELECT array_agg(customer_id) AS customer_ids, array_agg(tag_id) AS tag_ids,
+                   array_agg((date_part('epoch', tagged_at) * 1000)::bigint) AS times
+            FROM customer_tags WHERE customer_id = ANY (ARRAY(SELECT unnest(${customerIds}::int[])))) held,
+      LATERAL (SELECT array_agg(id) AS ids, array_agg(name) AS names
+               FROM (SELECT id, name FROM tags WHERE id = ANY (tag_ids) ORDER BY name_sort, id) t) named`,
   );
+  const [owners, tagIds, times, ids, names]: Columns = JSON.parse(json);
+  const rowsOf = new Map(ids?.map((id) => [id, [] as number[]]));
+  for (const [row, id] of tagIds?.entries() ?? []) rowsOf.get(id)?.push(row);
   const held = new Map(customerIds.map((id) => [id, [] as Tagging[]]));
-  const rows: [number, number, string, number][] = JSON.parse(json);
-  for (const [customerId, id, name, seconds] of rows) {
-    held
-      .get(customerId)
-      ?.push({ tag: { id, name }, taggedAt: new Date(Math.round(seconds * 1000)) });
+  for (const [at, id] of ids?.entries() ?? []) {
+    const tag = { id, name: names[at] as string };
+    for (const row of rowsOf.get(id) ?? []) {
+      held.get(owners[row] as number)?.push({ tag, taggedAt: new Date(times[row] as number) });
+    }
   }
   return customerIds.map((id) => held.get(id) ?? []);
 }
