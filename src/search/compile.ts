@@ -38,10 +38,22 @@ export function compileFilter(filter: Plan | null, trash: Trash): Sql {
     const ids = groups.map((group) => group.ids);
     return sql`SELECT k.chunk, ${scanned} AS bits FROM (
       SELECT b.chunk, ${join(columns)} FROM tag_bitmaps b
-      WHERE b.set_id = ANY (${join(ids, " || ")}) GROUP BY b.chunk OFFSET 0) k`;
+      WHERE b.set_id = ANY (${join(ids, " || ")}) AND ${mayMatch(sql`b.chunk`, parts)}
+      GROUP BY b.chunk OFFSET 0) k`;
   }
 
-  return sql`SELECT k.chunk, ${expression(lookUp)} AS bits FROM bitmap_chunks k`;
+  return sql`SELECT k.chunk, ${expression(lookUp)} AS bits FROM bitmap_chunks k
+    WHERE ${mayMatch(sql`k.chunk`, parts)}`;
+}
+
+/** Whether the rarest required tag has a member in the chunk. Nothing is combined elsewhere. */
+function mayMatch(chunk: Sql, parts: readonly Plan[]): Sql {
+  const required = parts.flatMap((part) => (part.kind === "tag" ? [part.ref] : []));
+  if (required.length === 0 || parts.length === 1) return sql`true`;
+  const rarest = sql`SELECT id FROM unnest(${tagIds(required)}) required(id)
+    ORDER BY (SELECT sum(members) FROM tag_totals WHERE tag_id = required.id) NULLS FIRST LIMIT 1`;
+  // IS TRUE makes it a lookup in a hash table, where a join would change the plan of the scan.
+  return sql`(${chunk} IN (SELECT chunk FROM tag_bitmaps WHERE set_id = (${rarest}))) IS TRUE`;
 }
 
 const lookUp: Read = ({ ids, bits }) =>

@@ -39,9 +39,11 @@ export function matching(steps: Steps, { plan, trash }: Pick<Criteria, "plan" | 
  */
 export function withMatches(criteria: Criteria): Sql {
   const steps = createSteps();
-  const found = nonEmpty(sql`${matching(steps, criteria)} ORDER BY chunk`);
+  // Counted before they are sorted: inside a row a bitmap is unaligned, and is counted by the byte.
+  const counted = sql`SELECT chunk, bits, bit_count(bits) AS members
+    FROM (${matching(steps, criteria)} OFFSET 0) found OFFSET 0`;
   return sql`${steps.opening()} matches AS MATERIALIZED (
-    SELECT chunk, bits, bit_count(bits) AS members FROM (${found}) found WHERE ${criteria.guard})`;
+    SELECT * FROM (${counted}) counted WHERE members > 0 AND ${criteria.guard} ORDER BY chunk)`;
 }
 
 export const matchCount = sql`(SELECT coalesce(sum(members), 0)::int FROM matches)`;
