@@ -5,7 +5,7 @@ import { askTagsieve, filters, leadOver, tags, timeBeside } from "./question.ts"
 
 const conditions = {
   "a common word": { args: { search: "gmbh" }, where: "c.search_text LIKE '%gmbh%'" },
-  "a two-letter word": { args: { search: "zu" }, where: "strpos(c.search_text, 'zu') > 0" },
+  "a two-letter word": { args: { search: "zu" }, where: "(c.search_text LIKE '%zu%') IS TRUE" },
   "an undeclared attribute": {
     args: { where: { attributes: { plan: "plan3" } } },
     where: `c.attributes @> '{"plan": "plan3"}'`,

@@ -79,10 +79,11 @@ BEGIN
     GROUP BY field_id, value
   ), changed AS MATERIALIZED (
     -- Nearly everyone has a field or lacks it, so those sets compress whatever their size.
+    -- A breakdown reads all of a field's sets, so the others are raw from 100 bytes a member.
     SELECT field_id, key, value, members,
            CASE WHEN members BETWEEN 1 AND 16 THEN list_bits(merged.bits) END AS listed,
-           CASE WHEN members > 16 AND (members <= 127 OR field_id IN (-1, -2)) THEN merged.bits END AS packed,
-           CASE WHEN members > 127 AND field_id NOT IN (-1, -2) THEN merged.bits END AS raw
+           CASE WHEN members > 16 AND (members <= 40 OR field_id IN (-1, -2)) THEN merged.bits END AS packed,
+           CASE WHEN members > 40 AND field_id NOT IN (-1, -2) THEN merged.bits END AS raw
     FROM named
     LEFT JOIN LATERAL (
       SELECT bitmap_bits(raw, packed, listed) AS bits FROM field_sets s

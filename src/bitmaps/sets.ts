@@ -1,4 +1,4 @@
-import { join, raw, type Sql, sql } from "../db/sql.ts";
+import { raw, type Sql, sql } from "../db/sql.ts";
 
 /** Customer n is bit `n % chunkSize` of chunk `n / chunkSize`. The migrations fix this. */
 export const chunkSize = raw("32000");
@@ -40,14 +40,11 @@ export function idsOfChunk(chunk: Sql, bits: Sql): Sql {
   return sql`ARRAY(SELECT ${chunk} * ${chunkSize} + unnest(bit_positions(${bits})))`;
 }
 
-/** A SELECT of `(chunk, bits)` from SELECTs of `id`. Each has an aggregate of its own, to run in parallel. */
-export function asBitmaps(...sources: Sql[]): Sql {
-  const pieces = sources.map(
-    (ids) => sql`SELECT id / ${pieceSize} AS piece, piece_agg(id % ${pieceSize}, 1) AS bits
-      FROM (${ids}) ids GROUP BY 1`,
-  );
+/** A SELECT of `(chunk, bits)` from a SELECT of `id`. */
+export function asBitmaps(ids: Sql): Sql {
   return sql`SELECT piece / 8 AS chunk, bit_or(bits::bit(${chunkSize}) >> piece % 8 * ${pieceSize}) AS bits
-    FROM (${join(pieces, " UNION ALL ")}) pieces GROUP BY 1`;
+    FROM (SELECT id / ${pieceSize} AS piece, piece_agg(id % ${pieceSize}, 1) AS bits
+          FROM (${ids}) ids GROUP BY 1) pieces GROUP BY 1`;
 }
 
 /** The ids of the tags with these names, which are hidden from the planner as `opaque` says. */

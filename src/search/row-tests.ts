@@ -40,12 +40,12 @@ export function bitsFromRows(steps: Steps, plan: Plan, candidates: Sql): Sql {
   const test = rowMeets(plan);
   const route = steps.add(sql`
     SELECT ${cheaperToFetch(plan, sql`coalesce(sum(bit_count(bits)), 0)`)} AS by_id FROM ${candidates}`);
-  const passing = (rows: Sql, when: Sql) =>
-    sql`SELECT c.id FROM ${rows} c WHERE (SELECT ${when} FROM ${route}) AND ${test}`;
-  const found = asBitmaps(
-    passing(rowsIn(candidates), sql`by_id`),
-    passing(sql`customers`, sql`NOT by_id`),
-  );
+  // OFFSET 0 keeps the route out of the scan, which could otherwise not run in parallel.
+  const passing = (rows: Sql, when: Sql) => sql`
+    SELECT * FROM (${asBitmaps(sql`SELECT c.id FROM ${rows} c WHERE ${test}`)} OFFSET 0) passing
+    WHERE (SELECT ${when} FROM ${route})`;
+  const found = sql`${passing(rowsIn(candidates), sql`by_id`)}
+    UNION ALL ${passing(sql`customers`, sql`NOT by_id`)}`;
   return sql`k.bits & ${bitsFrom(steps.add(found))}`;
 }
 

@@ -21,8 +21,8 @@ export interface Breakdown {
 
 export type BreakdownInput = { by: string; first?: number | null | undefined };
 
-/** Reading a match's row costs about as much as intersecting this many sets. */
-const setsPerRow = sql`0.6`;
+/** Intersecting a set costs about as much as reading this many of the matches' rows. */
+const rowsPerSet = sql`1.5`;
 
 /**
  * The matches by value, commonest first. Spellings that a condition takes for one value are one.
@@ -55,9 +55,8 @@ export async function readBreakdown(
     db,
     sql`/* breakdown */ ${withMatches(criteria)},
       route AS MATERIALIZED (
-        SELECT budget, count(b.*) < budget AS by_sets
-        FROM (SELECT (${matchCount} / ${setsPerRow})::bigint AS budget) price
-        LEFT JOIN LATERAL (SELECT 1 FROM ${ofField} LIMIT budget) b ON true GROUP BY budget),
+        SELECT count(*) * (SELECT count(*) FROM matches) * ${rowsPerSet} < ${matchCount} AS by_sets
+        FROM ${ofField} AND b.chunk = (SELECT chunk FROM matches ORDER BY members DESC LIMIT 1)),
       holders AS MATERIALIZED (
         SELECT chunk, bits, CASE WHEN (SELECT by_sets FROM route) AND EXISTS (
             SELECT FROM field_chunks f WHERE f.field_id = ${builtId} AND f.chunk = k.chunk OFFSET 0)

@@ -35,11 +35,11 @@ function wordsOf(search: string): string[] {
 export function containsWords(column: Sql, search: string): Sql[] {
   return wordsOf(search).map((word) => {
     const folded = sql`fold_text(${word}::text)`;
-    // With no trigram to look for, LIKE would read the whole index and then the whole table.
-    if (!hasTrigram(word)) return sql`strpos(${column}, ${folded}) > 0`;
     // Escaped after folding, which can turn a full-width ％ into a plain one.
-    return sql`${column} LIKE '%' || replace(replace(replace(
+    const contains = sql`${column} LIKE '%' || replace(replace(replace(
       ${folded}, '!', '!!'), '%', '!%'), '_', '!_') || '%' ESCAPE '!'`;
+    // IS TRUE hides the index, which with no trigram to look for would be read whole.
+    return hasTrigram(word) ? contains : sql`(${contains}) IS TRUE`;
   });
 }
 
