@@ -9,8 +9,10 @@ import { type Cells, type Kind, keepAliveMs, type Source } from "./source.ts";
 // The server's own settings could cut lists or the result short, or move every TIMESTAMP.
 const begin = [
   "SET NAMES utf8mb4",
-  `SET SESSION time_zone = '+00:00', group_concat_max_len = 4194304, max_error_count = 10000,
+  `SET SESSION time_zone = '+00:00', group_concat_max_len = 4194304,
      sql_select_limit = 18446744073709551615, net_write_timeout = 600`,
+  // Only MariaDB runs this. MySQL keeps more warnings as it is, and lets no reader change that.
+  "/*M! SET SESSION max_error_count = 10000 */",
   "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY",
   "START TRANSACTION WITH CONSISTENT SNAPSHOT",
 ];
@@ -45,14 +47,19 @@ function speller(field: FieldPacket): (bytes: Buffer) => string {
       : `${BigInt(`0x0${bytes.toString("hex")}`)}`;
 }
 
-export function mysqlSource({ url }: Address): Source {
-  const options = mysqlOptions(url);
+function dial(options: ReturnType<typeof mysqlOptions>["options"]) {
   // Our own socket, since the driver can only ask the server to hang up, and then waits for it.
   const socket = options.socketPath
     ? connect(options.socketPath)
     : connect(options.port, options.host).setKeepAlive(true, keepAliveMs).setNoDelay();
   const connection = mysql.createConnection({ ...options, stream: socket });
   connection.on("error", () => {});
+  return { socket, connection };
+}
+
+export function mysqlSource({ url }: Address): Source {
+  const { options, tlsIsOptional } = mysqlOptions(url);
+  let { socket, connection } = dial(options);
   const ask = async (text: string, values?: string[]) =>
     (await connection.promise().query<RowDataPacket[]>(text, values))[0];
 
@@ -84,6 +91,11 @@ export function mysqlSource({ url }: Address): Source {
 
   return {
     async open() {
+      await ask("DO 0").catch((error) => {
+        if (!tlsIsOptional || error.code !== "HANDSHAKE_NO_SSL_SUPPORT") throw error;
+        socket.destroy();
+        ({ socket, connection } = dial({ ...options, ssl: undefined }));
+      });
       for (const statement of begin) await ask(statement);
     },
     async columnsOf(table) {
@@ -109,6 +121,10 @@ export function mysqlSource({ url }: Address): Source {
       const columns = fields.map((field) => ({ name: field.name, kind: kindOf(field) }));
       return { columns, batches: batches(rows, fields) };
     },
-    close: () => void socket.destroy(),
+    close() {
+      // Between statements this says goodbye, without which the server logs an aborted connection.
+      connection.end(() => {});
+      socket.destroy();
+    },
   };
 }
