@@ -153,8 +153,13 @@ export async function audit(sql: <Row>(text: string) => Promise<Row[]>, ledger: 
     const states = ["0 0", "1 0", sequel === "merge" || sequel === "queue" ? "0 1" : "0 0"];
     const pending = waiting.some(({ name }) => name === `sequel ${n}`);
     const allowed = pending ? ["1 0"] : states.slice(steps, steps + 2);
-    return !allowed.includes(`${share(`bulk ${n}`)} ${share(`sequel ${n}`)}`);
+    const found = `${share(`bulk ${n}`)} ${share(`sequel ${n}`)}`;
+    if (allowed.includes(found)) return false;
+    console.error(`Round ${n}, ${sequel}, ${steps} steps acknowledged: the shares are ${found}.`);
+    return true;
   });
+  const failed = await sql<{ error: string }>("SELECT error FROM jobs WHERE status = 'FAILED'");
+  for (const { error } of failed) console.error(`A job failed: ${error}`);
 
   const single = (n: number) => byEmail.get(`${n}@single.example`);
   return [

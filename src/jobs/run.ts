@@ -11,6 +11,8 @@ import { readInput } from "./input.ts";
 import { endJob } from "./job.ts";
 
 const mostAttempts = 8;
+/** An attempt that ends in silence is nearly always the fault of a kill or an outage, not of the job. */
+const mostStarts = 100;
 const heartbeatMs = 5_000;
 const interruptEveryMs = 200;
 
@@ -44,10 +46,9 @@ export async function runJob(running: Running, id: number): Promise<void> {
   const mine = sql`id = ${id} AND status = 'RUNNING' AND attempts = ${job.attempts}::int`;
   const attempt = { id, actor: job.actor, mine, label: `tagsieve job ${randomUUID()}` };
   const fail = (error: string) => endJob(db.primary, mine, { status: "FAILED", error });
-  if (job.attempts > mostAttempts) {
-    await fail(`Gave up after ${mostAttempts} attempts. The workers' log has the causes.`);
-    return;
-  }
+  const giveUp = async (made: number) =>
+    void (await fail(`Gave up after ${made} attempts. The workers' log has the causes.`));
+  if (job.attempts > mostStarts) return giveUp(mostStarts);
 
   const watch = watchOver(running, attempt);
   try {
@@ -58,6 +59,7 @@ export async function runJob(running: Running, id: number): Promise<void> {
     if (error instanceof Superseded || watch.superseded()) return;
     const blameless = abandon.aborted || isUnreachable(error);
     if (!abandon.aborted) log.error({ job: encodeId("Job", id), err: error }, "job interrupted");
+    if (!blameless && job.attempts >= mostAttempts) return giveUp(job.attempts);
     await db.primary.$executeRaw`/* put job back */
       UPDATE jobs SET status = 'WAITING', attempts = attempts - ${blameless ? 1 : 0}::int
       WHERE ${mine}`;

@@ -241,6 +241,16 @@ test("a job that keeps meeting a fault fails, and the log quotes nobody", async 
   expect(api.lines.join()).not.toContain("ada@");
 });
 
+test("a job outlasts many kills of its workers, but is not started for ever", async () => {
+  const api = await openApi();
+  const [unlucky, deadly] = [await api.queue(everyone("a")), await api.queue(everyone("b"))];
+  await api.sql(`UPDATE jobs SET status = 'RUNNING', heartbeat_at = now() - interval '1 minute',
+    attempts = CASE id WHEN (SELECT min(id) FROM jobs) THEN 20 ELSE 100 END`);
+  api.work();
+  expect((await api.ended(unlucky.id)).status).toBe("DONE");
+  expect((await api.ended(deadly.id)).error).toContain("100 attempts");
+});
+
 test("jobs that ended long ago are forgotten, and waiting ones never", async () => {
   const api = await openApi();
   const [old, recent, waiting] = await Promise.all(
