@@ -3,12 +3,13 @@ import { encodeId } from "../../src/ids.ts";
 import { table, target, timeOnce } from "../support/measure.ts";
 import type { Stage } from "../support/stage.ts";
 
-const writes = 2_000;
 const bitmapBytes = `SELECT sum(pg_total_relation_size(name))::float8 AS bytes
   FROM unnest('{tag_bitmaps,time_bitmaps,field_sets,field_slices,bitmap_chunks,tag_totals}'::regclass[]) name`;
 
 /** Small writes to one chunk's largest sets, with and without a snapshot that stays open elsewhere. */
-export async function timeOldSnapshot({ url, sql, graphql }: Stage): Promise<void> {
+export async function timeOldSnapshot(stage: Stage): Promise<void> {
+  const { url, sql, graphql } = stage;
+  const writes = Math.min(2_000, Math.round(stage.size / 40));
   const size = async () => (await sql<{ bytes: number }>(bitmapBytes))[0]?.bytes ?? Number.NaN;
   const row = table(`${writes.toLocaleString("en")} edits of customers and their tags`, [
     "an open snapshot",
