@@ -117,6 +117,13 @@ test("4.0, in any case and encoding, folded inside a letter", async () => {
   expect((await post(latin1(text))).warnings[0]).toContain("windows-1252");
 });
 
+test("spaces at the ends of folded lines change nothing", async () => {
+  const file = card("2.1", "N;QUOTED-PRINTABLE:M=C3=BC=", "ller", "EMAIL:jm@exam", " ple.com");
+  expect(await load(file.replaceAll("\r", " \r"))).toMatchObject([
+    { lastName: "Müller", email: "jm@example.com" },
+  ]);
+});
+
 test("a bad card is a bad row, on the line where it begins", async () => {
   const file = [
     card("3.0", "FN:Ada Quill"),

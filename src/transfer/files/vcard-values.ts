@@ -78,7 +78,7 @@ export function cardValues(properties: Property[]): Record<string, unknown> {
     const { name, parameters, value } = property;
     const text = unescaped(value);
     if (name === "FN") fullName ||= text;
-    else if (name === "EMAIL") add("Email", text);
+    else if (name === "EMAIL") add("Email", text.includes("<") ? text : text.replaceAll(" ", ""));
     else if (name === "TEL") {
       const isFax = /fax|pager/.test(parameters) && !/\b(cell|voice)\b/.test(parameters);
       add(isFax ? "Fax" : "Phone", text.replace(/^tel:/i, "").replace(";ext=", " x"));

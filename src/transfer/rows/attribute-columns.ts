@@ -4,7 +4,13 @@ import type { Declarations } from "../../values/convert.ts";
 import type { DateSurvey } from "../../values/date-order.ts";
 import { isBlank, type Row, type Table } from "../files/table.ts";
 import type { ImportOptions } from "../options.ts";
-import { declaredSurvey, type Given, settleReading, undeclaredSurvey } from "./attribute-types.ts";
+import {
+  declaredSurvey,
+  type Given,
+  settleReading,
+  type TypeSurvey,
+  undeclaredSurvey,
+} from "./attribute-types.ts";
 import { isTyped } from "./cell-values.ts";
 import { type Column, isUnclaimed, type SettledColumn } from "./column.ts";
 import { inferWarnings, lookSurvey } from "./looks.ts";
@@ -80,6 +86,8 @@ export function planAttributes(columns: SettledColumn[], around: Surroundings) {
       );
     }
 
+    table.warnings.push(...missedTypes(types));
+
     const fellows = { marks: ofType("NUMBER").map(({ marks }) => marks), dates };
     for (const { column, survey } of types) {
       if (column.field === "tag") continue;
@@ -93,4 +101,19 @@ export function planAttributes(columns: SettledColumn[], around: Surroundings) {
     dateSurveys: () => ofType("DATE").map(({ dates }) => dates),
     settle,
   };
+}
+
+/** One stray word keeps a column of amounts text, and comparisons would then miss "1,250.00". */
+function missedTypes(types: { column: Column; survey: TypeSurvey }[]): string[] {
+  const cases = types.flatMap(({ column, survey }) => {
+    const missed = survey.missed?.();
+    return missed
+      ? `${quote(column.name)}, as ${missed.by} is no ${missed.type.toLowerCase()}`
+      : [];
+  });
+  if (cases.length === 0) return [];
+  const listed = cases.slice(0, 10).join("; ") + (cases.length > 10 ? "; …" : "");
+  return [
+    `Left as text: ${listed}. Mend such cells, or give the type with --map to have them all listed.`,
+  ];
 }
