@@ -2,6 +2,7 @@ import { StrictMode } from "react";
 import { createRoot } from "react-dom/client";
 import { App } from "./shell/App.tsx";
 import "./styles/base.css";
+import "./styles/buttons.css";
 import "./styles/controls.css";
 import "./styles/pickers.css";
 import "./styles/conditions.css";

@@ -3,7 +3,18 @@ import { describe, expect, test, vi } from "vitest";
 import { createKey } from "../../src/keys/keys.ts";
 import { useApi } from "../support/api.ts";
 import { axeViolations, describeInBrowser, eventually, useBrowser } from "./browser.ts";
-import { address, box, button, countIs, dialog, holders, names, pick, seed } from "./screen.ts";
+import {
+  address,
+  box,
+  button,
+  choose,
+  countIs,
+  dialog,
+  holders,
+  names,
+  pick,
+  seed,
+} from "./screen.ts";
 
 vi.mock("../../src/server/routes/console.ts", async (original) =>
   (await import("./browser.ts")).withFreshBuild(original),
@@ -42,6 +53,37 @@ describeInBrowser("files and keys in the console", () => {
       await pick(page, "Has all of", "fair");
       await countIs(page, 2);
       expect((await names(page)).sort()).toEqual(["Ada Byron", "Bo Li"]);
+    });
+
+    test("shows how far an upload has come, and lets an opt-out be overruled", async () => {
+      const page = await open(address(api));
+      await button(page, "Import").click();
+      const network = await page.context().newCDPSession(page);
+      const limitUpload = (uploadThroughput) =>
+        network.send("Network.emulateNetworkConditions", {
+          offline: false,
+          latency: 0,
+          downloadThroughput: -1,
+          uploadThroughput,
+        });
+      await network.send("Network.enable");
+      await limitUpload(50_000);
+      const rows = Array.from(
+        { length: 300 },
+        (_, n) =>
+          `n${n}@example.com,${n === 0 ? "yes" : "no"},${n ? "no" : "yes"},${"x".repeat(900)}`,
+      );
+      const buffer = Buffer.from(["Email,Unsubscribed,Gone,Note", ...rows].join("\n"));
+      await page
+        .getByLabel("Choose a file")
+        .setInputFiles({ name: "long.csv", mimeType: "text/csv", buffer });
+      await page.getByRole("progressbar", { name: /^Uploading: [1-9]\d?%/ }).waitFor();
+      await limitUpload(-1);
+
+      await page.getByText("They will be tagged “unsubscribed”.").waitFor();
+      await choose(page, "Opt-out in Unsubscribed", "Not an opt-out");
+      await choose(page, "Opt-out in Gone", "Yes means bounced");
+      await page.getByText("They will be tagged “bounced”.").waitFor();
     });
 
     test("takes a chosen file none of whose headers it knows", async () => {

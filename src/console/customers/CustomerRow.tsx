@@ -46,7 +46,11 @@ export function CustomerRow({ customer, columns, picks, onEdit }: Props) {
         );
       })}
       <td className="tags">
-        <Chips names={customer.tags.map((tag) => tag.name)} picks={picks} />
+        <Chips
+          names={customer.tags.map((tag) => tag.name)}
+          picks={picks}
+          most={columns.length > 0 ? 3 : 4}
+        />
       </td>
       <td className="created_at">{formatDay(customer.createdAt, timeZone)}</td>
       <td className="updated_at">{formatDay(customer.updatedAt, timeZone)}</td>
@@ -62,19 +66,17 @@ function cellText(attributes: Row["attributes"], { name, type }: Column): string
   return [value ?? []].flat().map(attributeText).join(", ");
 }
 
-const mostChips = 4;
-
 /** The tags that made the customer match come first, in their picker's colour. */
-function Chips({ names, picks }: { names: string[]; picks: Picks }) {
+function Chips({ names, picks, most }: { names: string[]; picks: Picks; most: number }) {
   const toned = names.map((name) => ({
     name,
     tone: hasName(picks.all, name) ? "all" : hasName(picks.any, name) ? "any" : "",
   }));
   const chips = ["all", "any", ""].flatMap((tone) => toned.filter((chip) => chip.tone === tone));
-  const hidden = chips.slice(mostChips).map(({ name }) => name);
+  const hidden = chips.slice(most).map(({ name }) => name);
   return (
     <div className="chips">
-      {chips.slice(0, mostChips).map(({ name, tone }) => (
+      {chips.slice(0, most).map(({ name, tone }) => (
         <span key={name} className={`chip ${tone}`}>
           <bdi>{name}</bdi>
         </span>

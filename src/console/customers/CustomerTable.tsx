@@ -37,7 +37,7 @@ export function CustomerTable({ customers, columns, picks, view, onChange, onEdi
     <div className="scroller">
       <table
         className={columns.length > 0 ? "with-attributes" : undefined}
-        style={{ minWidth: `${33 + 7 * columns.length}rem` }}
+        style={{ minWidth: `${columns.length > 0 ? 41 + 7 * columns.length : 0}rem` }}
       >
         <thead>
           <tr>

@@ -18,6 +18,7 @@ export function DeleteDialog({ title, onDelete, onClose, children }: Props) {
       title={title}
       busy={write.busy}
       submit="Delete"
+      danger
       onSubmit={() => write.run(() => onDelete().then(onClose))}
       onClose={onClose}
     >

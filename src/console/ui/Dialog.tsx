@@ -11,6 +11,8 @@ interface Props {
   onSubmit?: (() => void) | undefined;
   /** The label of the button that sends the form. Without one the dialog has no footer. */
   submit?: string | undefined;
+  /** Sending the form destroys something. */
+  danger?: boolean;
   dismiss?: string;
   /** A second action, at the other end of the footer. */
   aside?: ReactNode;
@@ -26,6 +28,7 @@ export function Dialog(props: Props) {
     onClose,
     onSubmit,
     submit,
+    danger,
     dismiss = "Cancel",
     aside,
     children,
@@ -84,7 +87,7 @@ export function Dialog(props: Props) {
             </button>
             <button
               type="submit"
-              className="primary"
+              className={danger ? "primary danger" : "primary"}
               disabled={!onSubmit}
               aria-disabled={busy || undefined}
             >
