@@ -20,7 +20,7 @@ export interface TagsieveOptions extends ServerSettings, WorkerSettings {
   replicaUrls?: readonly string[] | undefined;
   /** Connections in each pool. 10 by default. */
   poolSize?: number | undefined;
-  /** False leaves jobs and webhooks to `tagsieve worker`. By default they run in this process. */
+  /** False leaves jobs, watches and webhooks to `tagsieve worker`. By default they run in this process. */
   worker?: boolean | undefined;
   /** Of the JSON lines on stderr. `warn` by default; `info` adds a line for each request. */
   logLevel?: LogLevel | undefined;

@@ -10,7 +10,7 @@ import { clockDelayMs, type Scene, segmentNames, type Written, withScene } from 
 
 const writesASecond = 20;
 const searchers = 4;
-const seconds = { unwatched: 20, watched: 40, idle: 20 };
+const seconds = { unwatched: 15, watched: 30, idle: 20 };
 
 /** 100 watched segments under steady writes and all the searches that the machine can take. */
 export async function benchWatch(stage: Stage): Promise<void> {

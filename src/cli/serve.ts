@@ -20,7 +20,7 @@ export const serveCommand = () =>
     .option("--port <number>", "0 picks a free one (PORT, default 4000)")
     .option("--host <host>", "beyond loopback needs an API key (HOST, default 127.0.0.1)")
     .option("--demo", "serve 100,000 sample customers, from a folder of their own")
-    .option("--no-worker", "leave jobs and webhooks to `tagsieve worker`")
+    .option("--no-worker", "leave jobs, watches and webhooks to `tagsieve worker`")
     .action(async (flags: Flags, command: Command) => {
       const settings = serveSettings(command);
       const where = { address: await resolveHost(settings.host), port: settings.port };

@@ -35,7 +35,7 @@ const stopWithinMs = 5_000;
 const afterFailureMs = 1_000;
 const backlogPollMs = 1_000;
 /** Between looks at watched segments: ten times as long as the last took, within these bounds. */
-const lookRestMs = { least: 250, most: 1_000 };
+const lookRestMs = { least: 250, most: 700 };
 /** Failures closer together than this are one outage. */
 const outageGapMs = 30_000;
 
