@@ -54,6 +54,7 @@ const notCompared = [
   "field_chunks",
   "field_sets",
   "field_slices",
+  "set_aside",
   "watch_notes",
 ];
 
