@@ -180,6 +180,13 @@ describe.each(seeds)("against a naive evaluation, with seed %i", (seed) => {
     const filters = names.flatMap((name) =>
       Array.from({ length: conditionsEach }, () => ({ fields: [randomCondition(random, name)] })),
     );
+    // Beside chance: a bound on a stored value, and values that no slice or set can hold.
+    const edges = [
+      { name: "spent", number: { gt: -64, lte: 500 } },
+      { name: "spent", number: { in: [1e21, 1e-7, 0] } },
+      { name: "city", text: { endsWith: "long a" } },
+    ];
+    filters.push(...edges.map((edge) => ({ fields: [edge] })));
     const checkAll = async () => {
       for (const filter of filters) await checkBothSides(filter);
     };
