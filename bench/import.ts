@@ -1,25 +1,27 @@
-// Times the real `import` command beside a plain COPY of the same rows, and reads the peak memory
-// of `import` and `export`. Fails if a target is missed.
-// Usage: npm run bench:import [-- CUSTOMERS] [--no-baseline] [--again]
+// Times the real `import` command beside its floor, and beside another version if one is named,
+// and reads the peak memory of `import` and `export`. Fails if a target is missed.
+// Usage: npm run bench:import [-- CUSTOMERS] [--no-baseline] [--again] [--release DIR]
 import assert from "node:assert/strict";
-import { createReadStream } from "node:fs";
 import { chmod, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { pipeline } from "node:stream/promises";
 import { parseArgs } from "node:util";
 import type pg from "pg";
-import { from as copyFrom } from "pg-copy-streams";
 import { connect } from "../src/db/client.ts";
 import { startEmbedded } from "../src/db/embedded/index.ts";
 import { migrate } from "../src/db/migrate.ts";
-import { spawnCommand } from "./support/command.ts";
-import { table, target, timeOnce } from "./support/measure.ts";
+import { timeFloor } from "./import/floor.ts";
+import { main, mainOf, spawnCommand } from "./support/command.ts";
+import { table, target } from "./support/measure.ts";
 import { readSize } from "./support/stage.ts";
-import { columns, tagCount, writeImportFile, writeLines } from "./support/workload.ts";
+import { columns, declared, writeImportFile, writeLines } from "./support/workload.ts";
 
 const { values, positionals } = parseArgs({
-  options: { "no-baseline": { type: "boolean" }, again: { type: "boolean" } },
+  options: {
+    "no-baseline": { type: "boolean" },
+    again: { type: "boolean" },
+    release: { type: "string" },
+  },
   allowPositionals: true,
 });
 const count = readSize(positionals[0]);
@@ -27,68 +29,73 @@ const folder = await mkdtemp(join(tmpdir(), "tagsieve-bench-"));
 const row = table(`${count.toLocaleString("en")} customers`, ["step", "seconds", "peak Node MB"]);
 let peakMegabytes = 0;
 
-/** Runs the command, and prints its time and peak resident memory. */
-async function run(title: string, url: string, args: string[]) {
-  const command = spawnCommand(url, args);
+/** Too few for a large load, so that they go in with every key and index in place. */
+const few = Math.min(Math.ceil(count / 20), 19_000);
+
+/** What is imported, one after another, and the count in the report that must equal `rows`. */
+const steps = [
+  { title: "first import", file: "first", counted: "created", rows: count },
+  { title: "unchanged re-import", file: "first", counted: "unchanged", rows: count },
+  { title: "a few more, into the full database", file: "few", counted: "created", rows: few },
+  { title: "a fifth more", file: "fifth", counted: "created", rows: Math.ceil(count / 5) },
+  { title: "a fifth changed", file: "changed", counted: "updated", rows: Math.ceil(count / 5) },
+].slice(0, values.again || values.release ? undefined : 1);
+
+function writeFile({ file, rows }: (typeof steps)[number]): Promise<void> {
+  if (file === "first") return writeImportFile(join(folder, file), rows);
+  return writeLines(join(folder, file), rows, ({ id, cells, attributes, tags }) => {
+    const header = id === 1 ? `${columns},${Object.keys(attributes)},tags\n` : "";
+    const [given, names] = [{ ...attributes }, tags.map((k) => `t${k}`)];
+    if (file === "changed") [given.plan, names[names.length]] = ["changed", "changed"];
+    const prefix = file === "changed" ? "" : `${file}.`;
+    return `${header}${prefix}${[...cells, ...Object.values(given)]},"${names}"\n`;
+  });
+}
+
+/** Runs a command, and prints its time and peak resident memory if it has a title. */
+async function run(url: string, args: string[], { title = "", program = main } = {}) {
+  const command = spawnCommand(url, args, program);
   let [lines, head] = [0, ""];
   for await (const chunk of command.stdout as AsyncIterable<Buffer>) {
     head ||= chunk.toString();
     for (let at = chunk.indexOf(10); at >= 0; at = chunk.indexOf(10, at + 1)) lines++;
   }
   const { seconds, megabytes } = await command.ended;
-  row(title, seconds, megabytes);
-  peakMegabytes = Math.max(peakMegabytes, megabytes);
+  if (title) row(program === main ? title : `release: ${title}`, seconds, megabytes);
+  if (program === main) peakMegabytes = Math.max(peakMegabytes, megabytes);
   return { seconds, lines, head };
 }
 
-async function timeImport(url: string, client: pg.Client): Promise<number> {
-  const args = ["import", join(folder, "import.csv"), "--json"];
-  await writeImportFile(join(folder, "import.csv"), count);
-  const imported = await run("import", url, args);
-  const { rows } = await client.query(`SELECT (SELECT count(*)::int FROM customers) AS count,
-    (SELECT count(*) FROM customer_tags) = (SELECT sum(members) FROM tag_totals) AS whole`);
-  assert.deepEqual(rows, [{ count, whole: true }]);
-  if (values.again) {
-    assert.equal(JSON.parse((await run("import again", url, args)).head).unchanged, count);
+/** The seconds of each step. The release has no declarations, so only this version pays for them. */
+async function timeImports(url: string, client: pg.Client, program: string): Promise<number[]> {
+  if (program !== main) await run(url, ["search", "t1"], { program });
+  else
+    for (const declaration of declared) await run(url, ["attributes", "declare", ...declaration]);
+  const times = [];
+  for (const { title, file, counted, rows } of steps) {
+    const args = ["import", join(folder, file), "--json"];
+    const { seconds, head } = await run(url, args, { title, program });
+    assert.equal(JSON.parse(head)[counted], rows);
+    times.push(seconds);
   }
-  assert.equal((await run("export as CSV", url, ["export"])).lines, count + 1);
-  assert.equal(
-    (await run("export as JSON Lines", url, ["export", "--format", "jsonl"])).lines,
-    count,
-  );
-  return imported.seconds;
-}
+  const { rows } = await client.query(`SELECT (SELECT count(*)::int FROM customers) AS stored,
+    (SELECT count(*) FROM customer_tags) = (SELECT sum(members) FROM tag_totals) AS whole`);
+  const [{ stored, whole }] = rows;
+  assert(whole);
+  if (program !== main) return times;
 
-/** The foreign keys stay, as they do for the import. */
-async function timeCopy(client: pg.Client): Promise<number> {
-  await writeLines(join(folder, "customers"), count, ({ id, cells, attributes }) => {
-    return `${id},${cells},"${JSON.stringify(attributes).replaceAll('"', '""')}"\n`;
-  });
-  await writeLines(join(folder, "customer_tags"), count, ({ id, tags }) =>
-    tags.map((k) => `${id},${k}\n`).join(""),
-  );
-  await client.query(`ALTER TABLE customers DISABLE TRIGGER USER;
-    ALTER TABLE customer_tags DISABLE TRIGGER USER;
-    INSERT INTO tags (name) SELECT 't' || k FROM generate_series(1, ${tagCount}) k`);
-  const copy = (name: string, list: string) =>
-    pipeline(
-      createReadStream(join(folder, name)),
-      client.query(copyFrom(`COPY ${name} (${list}) FROM STDIN (FORMAT csv)`)),
-    );
-  const ms = await timeOnce(async () => {
-    await copy("customers", `id,${columns},attributes`);
-    await copy("customer_tags", "customer_id,tag_id");
-  });
-  row("plain COPY", ms / 1000, "");
-  return ms / 1000;
+  assert.equal((await client.query("SELECT FROM set_aside")).rowCount, 0);
+  assert.equal((await run(url, ["export"], { title: "export as CSV" })).lines, stored + 1);
+  const jsonl = await run(url, ["export", "--format", "jsonl"], { title: "export as JSON Lines" });
+  assert.equal(jsonl.lines, stored);
+  return times;
 }
 
 /** Runs `work` on a server of its own, so that neither side pays for the other's writes. */
-async function onFreshDatabase<T>(work: (url: string, client: pg.Client) => Promise<T>) {
+async function onFreshServer<T>(work: (url: string, client: pg.Client) => Promise<T>) {
   const data = await mkdtemp(join(folder, "data-"));
   const { url, release } = await startEmbedded(data);
   try {
-    await migrate(url);
     const client = await connect(url);
     return await work(url, client).finally(() => client.end());
   } finally {
@@ -97,15 +104,28 @@ async function onFreshDatabase<T>(work: (url: string, client: pg.Client) => Prom
   }
 }
 
+const timeVersion = (program: string) =>
+  onFreshServer((url, client) => timeImports(url, client, program));
+
+async function floorSeconds(url: string, client: pg.Client): Promise<number> {
+  await migrate(url);
+  const seconds = (await timeFloor(client, { count, folder })) / 1000;
+  row("floor: COPY, indexes and keys, VACUUM ANALYZE", seconds, "");
+  return seconds;
+}
+
 try {
   // Under root, PostgreSQL runs as another user, who must be able to pass.
   await chmod(folder, 0o711);
-  const ours = await onFreshDatabase(timeImport);
-  const theirs = values["no-baseline"]
-    ? null
-    : await onFreshDatabase((_, client) => timeCopy(client));
+  for (const step of steps) if (step.counted !== "unchanged") await writeFile(step);
+  const ours = await timeVersion(main);
+  const floor = values["no-baseline"] ? null : await onFreshServer(floorSeconds);
+  const release = values.release ? await timeVersion(mainOf(values.release)) : [];
   console.log();
-  if (theirs) target("import, in times the plain COPY", ours / theirs, { atMost: 3 });
+  if (floor) target("first import, in times the floor", Number(ours[0]) / floor, { atMost: 2.5 });
+  for (const [at, seconds] of release.entries()) {
+    target(`${steps[at]?.title}, in times the release`, Number(ours[at]) / seconds, { atMost: 1 });
+  }
   target("peak Node memory, MB", peakMegabytes, { atMost: 400 });
 } finally {
   await rm(folder, { recursive: true, force: true });
