@@ -16,6 +16,8 @@ export async function withConnection<T>(
     // Or a statement runs on, locks and all, after its client has gone. Windows lacks the setting.
     await client.query("SET client_connection_check_interval = '1s'").catch(() => {});
     await client.query("SET statement_timeout = 0; SET idle_in_transaction_session_timeout = 0");
+    // A batch of staged rows is read several times over, and takes more than the default 8 MB.
+    if (session) await client.query("SET temp_buffers = '64MB'");
     return await work(client);
   } catch (error) {
     signal?.throwIfAborted();

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { CsvError, type Options, parse } from "csv-parse/sync";
 import { limits } from "../../limits.ts";
+import { type Parsed, plainRecords } from "./csv-plain.ts";
 import { undecodable } from "./encoding.ts";
 import { countLines, lineEnd, rowTooLong } from "./lines.ts";
 import { sampleRows, type TextRow } from "./table.ts";
@@ -14,12 +15,6 @@ export interface Dialect {
 
 const unclosedQuote =
   'A quote (") opens a cell and is not closed at the end of it. Close it, or remove it.';
-
-interface Parsed {
-  cells: string[];
-  /** The offset just past the record. */
-  end: number;
-}
 
 /**
  * The records in blocks of whole lines. csv-parse cannot find its feet after a bad quote, so it is
@@ -49,6 +44,8 @@ export async function* csvRecords(blocks: AsyncIterable<Buffer>, dialect: Dialec
       }
       return true;
     };
+
+    if (decodable) takeAll(plainRecords(rest, dialect.separator));
 
     // After a fault, few records are asked for: those past the next fault would be parsed in vain.
     for (let most = -1; rest.length > 0; most = most < 0 ? 1 : most * 2) {

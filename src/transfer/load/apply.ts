@@ -112,7 +112,9 @@ async function applyBatch(
       // A smaller batch is less likely to meet the other writer again.
       const most = Math.ceil(size.customers / 3 ** (attempt - 1));
       await client.query(batch.planBatch, [after, most, !dryRun, Boolean(mirror), size.taggings]);
+      await client.query(batch.contestRepeats);
       if (mirror) await client.query(mirror.plan);
+      await client.query(batch.findTags);
       if (!dryRun) await createTags(client);
       await client.query(batch.planTaggings);
       const counts = (await client.query(batch.countBatch)).rows[0] as batch.BatchCounts;
@@ -137,6 +139,7 @@ async function createTags(client: pg.Client): Promise<void> {
   const { text, values } = takeTagNames(names);
   await client.query(text, values);
   await client.query(batch.createTags, [names]);
+  await client.query(batch.findCreatedTags);
 }
 
 async function write(

@@ -40,7 +40,6 @@ export const planBatch = `/* plan import batch */
   FROM (
     SELECT r.*, c.id, c.trashed_at IS NOT NULL AS trashed,
            coalesce(owner.of_email <> c.id OR c.external_id <> r.external_id, false) AND NOT $4
-             OR (c.id IS NOT NULL AND row_number() OVER (PARTITION BY c.id ORDER BY r.line) > 1)
              AS contested,
            c.id IS NOT NULL AND (${fieldsDiffer("r")} OR coalesce(r.updated_at > c.updated_at, false))
              AS edited
@@ -66,18 +65,33 @@ export const planBatch = `/* plan import batch */
     WHERE r.earlier_taggings < $5) planned
   ORDER BY line`;
 
-const batchTags = (
-  list: string,
-) => `(SELECT DISTINCT unnest(${list}) AS number FROM import_batch) used,
-  LATERAL (SELECT name, key FROM import_tags WHERE number = used.number OFFSET 0) named`;
+/** Of two rows that now lead to one customer, the later is contested too. */
+export const contestRepeats = `/* contest repeated customers */
+  UPDATE import_batch b SET contested = true, edited = false, tags = '{}', untags = '{}'
+  FROM (SELECT id, min(line) AS line FROM import_batch WHERE NOT is_new GROUP BY id HAVING count(*) > 1) first
+  WHERE b.id = first.id AND b.line > first.line`;
+
+const nameOf = (row: string) =>
+  `LATERAL (SELECT name, key FROM import_tags WHERE number = ${row}.number OFFSET 0) named`;
+
+export const findTags = `/* find imported tags */
+  INSERT INTO import_batch_tags
+  SELECT used.number, (SELECT id FROM tags WHERE key = named.key)
+  FROM (SELECT DISTINCT unnest(tags || untags) AS number FROM import_batch) used, ${nameOf("used")}`;
 
 export const newTags = `/* new imported tags */
-  SELECT DISTINCT ON (named.key) named.name FROM ${batchTags("tags")}
-  WHERE NOT EXISTS (SELECT FROM tags WHERE key = named.key OFFSET 0)
-  ORDER BY named.key, used.number`;
+  SELECT DISTINCT ON (named.key) named.name FROM import_batch_tags t, ${nameOf("t")}
+  WHERE t.tag_id IS NULL AND EXISTS (SELECT FROM import_batch_tags WHERE tag_id IS NULL)
+    AND t.number IN (SELECT unnest(tags) FROM import_batch)
+  ORDER BY named.key, t.number`;
 
 export const createTags = `/* create imported tags */
   INSERT INTO tags (name) SELECT unnest($1::text[]) ON CONFLICT (key) DO NOTHING`;
+
+export const findCreatedTags = `/* find created tags */
+  UPDATE import_batch_tags t
+  SET tag_id = (SELECT (SELECT id FROM tags WHERE key = named.key) FROM ${nameOf("t")})
+  WHERE tag_id IS NULL`;
 
 const missingTaggings = (among: string) => `
   FROM (SELECT id, is_new, unnest(tags) AS number FROM import_batch WHERE ${among}) b
@@ -91,8 +105,6 @@ const unwantedTaggings = `
   WHERE EXISTS (SELECT FROM customer_tags WHERE customer_id = b.id AND tag_id = t.tag_id OFFSET 0)`;
 
 export const planTaggings = `/* plan imported taggings */
-  INSERT INTO import_batch_tags
-  SELECT used.number, (SELECT id FROM tags WHERE key = named.key) FROM ${batchTags("tags || untags")};
   ANALYZE import_batch_tags, import_batch (id, is_new);
   UPDATE import_batch SET tagged = true
   WHERE NOT is_new AND id IN (SELECT b.id ${missingTaggings("NOT is_new")}

@@ -107,8 +107,13 @@ function validTag(name: string): string {
 }
 
 const escapes: Record<string, string> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
+const escaped = /[\\\t\n\r]/g;
 export const copyCell = (text: string | null) =>
-  text?.replace(/[\\\t\n\r]/g, (c) => escapes[c] ?? c) ?? "\\N";
+  text === null
+    ? "\\N"
+    : text.search(escaped) < 0
+      ? text
+      : text.replace(escaped, (c) => escapes[c] ?? c);
 const item = (text: string | null) => (text ? `"${text.replace(/["\\]/g, "\\$&")}"` : "NULL");
 const time = (ms: number | null) => (ms === null ? "\\N" : new Date(ms).toISOString());
 
