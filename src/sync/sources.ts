@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import type pg from "pg";
 import { lockSpaces } from "../db/locks.ts";
+import { untilLocked } from "../transfer/connection.ts";
 import type { SyncOptions } from "./options.ts";
 
 const speakFor = (client: pg.Client, id: number) =>
@@ -17,8 +18,9 @@ const origin = ({ name, address, query = "" }: SyncOptions) => [
  * and makes the session the source's. Says what differs from its last run.
  */
 export async function enterSource(client: pg.Client, options: SyncOptions) {
-  await client.query(
-    `SELECT pg_advisory_lock(${lockSpaces.sync}, hashtext(current_schema() || ' ' || $1))`,
+  await untilLocked(
+    client,
+    `SELECT WHERE pg_try_advisory_lock(${lockSpaces.sync}, hashtext(current_schema() || ' ' || $1))`,
     [options.name],
   );
   const { rows } = await client.query<{ id: number; address: boolean; query: boolean }>(

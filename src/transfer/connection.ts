@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type pg from "pg";
 import type { Database } from "../db/database.ts";
 
@@ -26,4 +27,12 @@ export async function withConnection<T>(
     signal?.removeEventListener("abort", end);
     await end();
   }
+}
+
+/**
+ * Waits for a lock that a load may hold, by repeating `tryLock` until it gives a row. A statement
+ * that waited would hold a snapshot, for which that load's index build would wait in turn.
+ */
+export async function untilLocked(client: pg.Client, tryLock: string, values: unknown[] = []) {
+  while (!(await client.query(tryLock, values)).rowCount) await sleep(100);
 }

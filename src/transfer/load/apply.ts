@@ -5,6 +5,7 @@ import { vacuumFilled } from "../../db/fill.ts";
 import { lockBulkSql, takeTagNames } from "../../db/locks.ts";
 import { eventStatement } from "../../events/record.ts";
 import * as batch from "./batch.ts";
+import * as writes from "./batch-writes.ts";
 import type { Conversions } from "./conversions.ts";
 import { putBack } from "./put-back.ts";
 import { type Rejections, reject } from "./rejections.ts";
@@ -83,14 +84,15 @@ export async function applyRows(client: pg.Client, applying: Applying): Promise<
     reject(applying.rejections, contested);
     applying.onBatch(total.created + total.updated + total.unchanged);
   }
-  if (large) await putBack(db, client);
-  else if (!dryRun) await vacuum(client, { customers: total.created + total.updated, taggings });
+  const vacuumed = large && (await putBack(db, client));
+  if (!dryRun && !vacuumed)
+    await vacuum(client, { customers: total.created + total.updated, taggings });
   return total;
 }
 
-/** As much work as an ordinary batch when the keys are set aside, and each bitmap is written once. */
+/** A few seconds' work, so that each bitmap is written once. Others' new customers fall beyond it. */
 async function restOfChunk(client: pg.Client): Promise<Size> {
-  return { customers: (await client.query(batch.roomInChunk)).rows[0].room, taggings: 500_000 };
+  return { customers: (await client.query(writes.roomInChunk)).rows[0].room, taggings: 500_000 };
 }
 
 /** Writes nothing, and returns nothing, if the rows must first be converted. */
@@ -149,16 +151,16 @@ async function write(
 ): Promise<void> {
   const statements = [
     mirror?.beforeWrite,
-    counts.updated > 0 && batch.lockChanged,
-    counts.created > 0 && batch.insertNew,
-    counts.updated > 0 && batch.writeChanged,
-    counts.created > 0 && batch.deriveNew,
+    counts.updated > 0 && writes.lockChanged,
+    counts.created > 0 && writes.insertNew,
+    counts.updated > 0 && writes.writeChanged,
+    counts.created > 0 && writes.deriveNew,
     mirror?.afterWrite,
   ];
   for (const statement of statements) if (statement) await client.query(statement);
   const event = data && eventStatement({ type: "customers.imported", actor, data });
   if (event) await client.query(event.text, event.values);
-  await client.query(batch.noteTaggings);
+  await client.query(writes.noteTaggings);
 }
 
 async function vacuum(client: pg.Client, written: { customers: number; taggings: number }) {

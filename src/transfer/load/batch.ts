@@ -1,7 +1,6 @@
-// The statements of one batch. A dry run makes the same plan, so its counts are the real ones.
-import { chunkSize } from "../../bitmaps/sets.ts";
+// The statements that plan one batch. A dry run makes the same plan, so its counts are the real ones.
 
-const fields = ["external_id", "first_name", "last_name", "company", "phone", "created_at"];
+export const fields = ["external_id", "first_name", "last_name", "company", "phone", "created_at"];
 
 export const createBatchTables = `/* create batch tables */
   CREATE TEMP TABLE import_batch (
@@ -13,7 +12,7 @@ export const createBatchTables = `/* create batch tables */
     ON COMMIT DELETE ROWS`;
 
 /** An address that differs only in case keeps the spelling that it has. */
-const newEmail = (row: string) =>
+export const newEmail = (row: string) =>
   `CASE WHEN email_key(${row}.email) = email_key(c.email) THEN c.email
         ELSE coalesce(${row}.email, c.email) END`;
 
@@ -23,7 +22,8 @@ const fieldsDiffer = (row: string) => `
   IS DISTINCT FROM (c.email, c.attributes, ${fields.map((field) => `c.${field}`)})`;
 
 const ownerOf = (email: string) =>
-  `(SELECT id FROM customers WHERE email_key(email) = email_key(${email}))`;
+  `CASE WHEN ${email} IS NOT NULL
+        THEN (SELECT id FROM customers WHERE email_key(email) = email_key(${email})) END`;
 
 /**
  * Plans the $2 customers after line $1, or fewer if they reach $5 taggings, and numbers the new ones
@@ -93,13 +93,13 @@ export const findCreatedTags = `/* find created tags */
   SET tag_id = (SELECT (SELECT id FROM tags WHERE key = named.key) FROM ${nameOf("t")})
   WHERE tag_id IS NULL`;
 
-const missingTaggings = (among: string) => `
+export const missingTaggings = (among: string) => `
   FROM (SELECT id, is_new, unnest(tags) AS number FROM import_batch WHERE ${among}) b
   JOIN import_batch_tags t USING (number)
   WHERE b.is_new OR NOT EXISTS (
     SELECT FROM customer_tags WHERE customer_id = b.id AND tag_id = t.tag_id OFFSET 0)`;
 
-const unwantedTaggings = `
+export const unwantedTaggings = `
   FROM (SELECT id, unnest(untags) AS number FROM import_batch) b
   JOIN import_batch_tags t USING (number)
   WHERE EXISTS (SELECT FROM customer_tags WHERE customer_id = b.id AND tag_id = t.tag_id OFFSET 0)`;
@@ -128,61 +128,3 @@ export const countBatch = `/* count import batch */
          ARRAY(SELECT line FROM import_batch WHERE trashed AND NOT contested ORDER BY 1) AS "trashedLines",
          ARRAY(SELECT line FROM import_batch WHERE contested) AS "contestedLines"
   FROM import_batch`;
-
-// The writes lock bitmap chunks last, and in ascending order: other writers wait for the bitmaps
-// alone, and none that holds an e-mail we want is waiting for us.
-export const lockChanged = `/* lock imported customers */
-  SELECT count(*) FROM (
-    SELECT FROM customers WHERE id = ANY (ARRAY(SELECT id FROM import_batch WHERE edited OR tagged))
-    ORDER BY id FOR NO KEY UPDATE) locked`;
-
-/** Past the bitmaps' triggers, which doubt every row. `deriveNew` must follow. */
-export const insertNew = `/* insert imported customers */
-  SET LOCAL tagsieve.filling = 'on';
-  WITH created AS (
-    INSERT INTO customers (id, email, external_id, first_name, last_name, company, phone,
-                           attributes, created_at, updated_at)
-    SELECT id, email, external_id, first_name, last_name, company, phone, attributes,
-           coalesce(created_at, now()), coalesce(updated_at, now())
-    FROM import_batch WHERE is_new
-  )
-  INSERT INTO customer_tags (customer_id, tag_id)
-  SELECT DISTINCT b.id, t.tag_id ${missingTaggings("is_new")} ORDER BY 1, 2;
-  SET LOCAL tagsieve.filling = 'off'`;
-
-// A file's updated_at is taken when it is the later one; it cannot hide an edit made just now.
-export const writeChanged = `/* write imported changes */
-  WITH edited AS (
-    UPDATE customers c SET email = ${newEmail("b")}, attributes = c.attributes || b.attributes,
-      ${fields.map((field) => `${field} = coalesce(b.${field}, c.${field})`)},
-      updated_at = CASE WHEN b.updated_at > c.updated_at THEN b.updated_at
-                        ELSE greatest(b.updated_at, clock_timestamp()) END
-    FROM import_batch b
-    WHERE c.id = b.id AND b.edited AND c.id = ANY (ARRAY(SELECT id FROM import_batch WHERE edited))
-  ), untagged AS (
-    DELETE FROM customer_tags WHERE (customer_id, tag_id) IN (SELECT b.id, t.tag_id ${unwantedTaggings})
-      AND customer_id = ANY (ARRAY(SELECT id FROM import_batch WHERE tagged AND untags <> '{}'))
-  )
-  INSERT INTO customer_tags (customer_id, tag_id)
-  SELECT DISTINCT b.id, t.tag_id ${missingTaggings("tagged")} ORDER BY 1, 2`;
-
-export const deriveNew = `/* derive imported bitmaps */
-  SELECT count(*) FROM (
-    SELECT add_total(tag_id, sum(members), sum(trashed))
-    FROM (SELECT id / ${chunkSize.text} AS chunk, min(id) AS first_id, max(id) AS last_id
-          FROM import_batch WHERE is_new GROUP BY chunk ORDER BY chunk) chunks,
-         derive_bitmaps(chunk, first_id, last_id)
-    GROUP BY tag_id) added`;
-
-/** How many new customers there is room for in the chunk that the next will fall in. */
-export const roomInChunk = `/* room in chunk */
-  SELECT ${chunkSize.text} - ((last_value + is_called::int) % ${chunkSize.text})::int AS room FROM customers_id_seq`;
-
-const noteAsked = (column: string, given: boolean) => `
-  SELECT note_asked(array_agg(b.id), array_agg(t.tag_id), ${given})
-  FROM (SELECT id, unnest(${column}) AS number FROM import_batch WHERE NOT is_new AND NOT contested) b
-  JOIN import_batch_tags t USING (number) WHERE t.tag_id IS NOT NULL`;
-
-/** A row that changes nothing still has the last word on its tags, so that no undo overrules it. */
-export const noteTaggings = `/* note imported taggings */
-  ${noteAsked("tags", true)}; ${noteAsked("untags", false)}`;

@@ -1,10 +1,9 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type pg from "pg";
 import type { Database } from "../../db/database.ts";
 import { databaseFailure } from "../../db/failures.ts";
 import { type Postponable, restoration, vacuumFilled } from "../../db/fill.ts";
 import { lockSpaces } from "../../db/locks.ts";
-import { withConnection } from "../connection.ts";
+import { untilLocked, withConnection } from "../connection.ts";
 import { indexBuilder } from "./build-index.ts";
 import { betweenOthers, filledTables, ownsTables } from "./set-aside.ts";
 
@@ -15,18 +14,24 @@ const listAside = `/* what is set aside */
 /**
  * Makes again all that `set_aside` lists, beside readers and writers. The caller has the turn.
  * Every step can be repeated, and the list is cleared last, so it may be killed anywhere.
+ * Returns whether there were indexes, in which case the tables have been vacuumed too.
  */
-export async function putBack(db: Database, client: pg.Client): Promise<void> {
+export async function putBack(db: Database, client: pg.Client): Promise<boolean> {
   const { rows: parts } = await client.query<Postponable>(listAside);
-  if (parts.length === 0) return;
+  if (parts.length === 0) return false;
   for (const key of parts.filter(({ kind }) => kind === "key")) await putKeyBack(client, key);
-  const build = indexBuilder(db, client);
-  for (const index of parts.filter(({ kind }) => kind === "index")) await build(index);
-  await vacuumFilled(client, filledTables);
+  const indexes = parts.filter(({ kind }) => kind === "index");
+  if (indexes.length > 0) {
+    const build = indexBuilder(db, client);
+    for (const index of indexes) await build(index);
+    await vacuumFilled(client, filledTables);
+    await client.query("DELETE FROM set_aside WHERE kind = 'index'");
+  }
   // If a long read is in the way, the stand-ins do no harm until the next command.
   await betweenOthers(client, 5, async () => {
     await client.query("SELECT drop_stand_ins(); DELETE FROM set_aside");
   });
+  return indexes.length > 0;
 }
 
 /** In two steps, since checking the stored rows holds nobody up once the key is there. */
@@ -46,18 +51,14 @@ async function putKeyBack(client: pg.Client, key: Postponable): Promise<void> {
   });
 }
 
-async function tryTurn(client: pg.Client): Promise<boolean> {
-  const tryLock = `SELECT WHERE pg_try_advisory_lock(${lockSpaces.import}, lock_key())`;
-  return (await client.query(tryLock)).rowCount === 1;
-}
+const tryTurn = `SELECT WHERE pg_try_advisory_lock(${lockSpaces.import}, lock_key())`;
 
 /**
  * Waits until no other load is running, and keeps the turn until the connection ends: two at once
  * would each create the customers without keys.
  */
 export async function takeTurn(db: Database, client: pg.Client): Promise<void> {
-  // A statement that waited would hold a snapshot, for which the other's index build waits in turn.
-  while (!(await tryTurn(client))) await sleep(100);
+  await untilLocked(client, tryTurn);
   await putBack(db, client);
 }
 
@@ -68,7 +69,7 @@ export async function finishInterruptedLoad(
 ): Promise<void> {
   if ((await db.primary.$queryRawUnsafe<unknown[]>(listAside)).length === 0) return;
   await withConnection(db, signal, async (client) => {
-    if (!(await tryTurn(client))) return;
+    if (!(await client.query(tryTurn)).rowCount) return;
     onStart?.();
     await putBack(db, client);
   });

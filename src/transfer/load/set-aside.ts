@@ -57,7 +57,9 @@ async function ownIndexes(): Promise<string[]> {
 export async function betweenOthers(client: pg.Client, tries: number, work: () => Promise<void>) {
   for (let attempt = 1; attempt <= tries; attempt++) {
     try {
-      await client.query("BEGIN; SET LOCAL lock_timeout = '200ms'");
+      // Nobody queues behind this first lock, and a second's wait for it makes autovacuum leave.
+      await client.query(`BEGIN; SET LOCAL lock_timeout = '2s';
+        LOCK TABLE tags, ${filledTables} IN SHARE UPDATE EXCLUSIVE MODE; SET LOCAL lock_timeout = '200ms'`);
       await work();
       await client.query("COMMIT");
       return true;
