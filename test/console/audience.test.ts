@@ -242,6 +242,8 @@ describeInBrowser("building an audience in the console", () => {
       await graphiql.locator(".graphiql-execute-button").click();
       return () => graphiql.locator(".result-window").innerText();
     }
+    // The default query asks what they spent.
+    await api.sql(`UPDATE customers SET attributes = attributes || '{"spent": 600}'`);
     const graphiql = await open(`${api.url}/graphql`);
     await eventually(await run(graphiql)).toMatch(/"totalCount":\s6,/);
 
