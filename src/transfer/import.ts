@@ -60,7 +60,8 @@ export async function importCustomers(
 
   const table = await openTable(input, options, reading("Scanning"));
   try {
-    const declared = await readDeclarations(db.primary);
+    // Not through Prisma, whose first query costs a command a second and 80 MB.
+    const declared = await withConnection(db, signal, readDeclarations, { session: false });
     const layout = await settleLayout(table, options, reading("Checking"), declared);
     const declaring = { given: options, warnings: table.warnings };
     await vetColumns(writer, layout, declaring);

@@ -11,7 +11,7 @@ import { ensureQueue } from "../jobs/queue-schema.ts";
 import { runQueue } from "../jobs/runner.ts";
 import { look } from "../segments/watch/look.ts";
 import { pruneChanges } from "../tags/changes/prune.ts";
-import { finishInterruptedLoad } from "../transfer/load/put-back.ts";
+import { finishInterruptedLoad, isAnySetAside } from "../transfer/load/put-back.ts";
 import { createCourier } from "../webhooks/courier.ts";
 import type { WorkerSettings } from "./settings.ts";
 
@@ -99,6 +99,7 @@ export function startWorkers(options: WorkerOptions): Workers {
       if (!(await unpatchBitmaps(db))) await pause(upkeepMs);
     }),
     repeat("finish an interrupted load", async () => {
+      if (!(await isAnySetAside(db))) return pause(upkeepMs);
       await finishInterruptedLoad(db, { signal: abandon }).finally(() => pause(upkeepMs));
     }),
     repeat("deliver webhooks", () => courier.round(stopping.signal)).then(courier.finish),

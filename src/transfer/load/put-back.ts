@@ -62,12 +62,19 @@ export async function takeTurn(db: Database, client: pg.Client): Promise<void> {
   await putBack(db, client);
 }
 
+/** Through the pool, for those who ask often. */
+export async function isAnySetAside(db: Database): Promise<boolean> {
+  return (await db.primary.$queryRawUnsafe<unknown[]>(listAside)).length > 0;
+}
+
 /** Puts back what a load that was killed had set aside, unless someone is at it already. */
 export async function finishInterruptedLoad(
   db: Database,
   { signal, onStart }: { signal?: AbortSignal; onStart?: () => void } = {},
 ): Promise<void> {
-  if ((await db.primary.$queryRawUnsafe<unknown[]>(listAside)).length === 0) return;
+  // Not through Prisma, which some commands never need to start.
+  const look = (client: pg.Client) => client.query(listAside);
+  if (!(await withConnection(db, signal, look, { session: false })).rowCount) return;
   await withConnection(db, signal, async (client) => {
     if (!(await client.query(tryTurn)).rowCount) return;
     onStart?.();
