@@ -34,6 +34,12 @@ test("the examples on the demo data give the answers shown", async () => {
       expect(await api.query(document), `${page}\n${document}`).toEqual(JSON.parse(answer));
     }
   }
+  // Their answers hold times and secrets, so the page shows none.
+  for (const { document } of examplesIn("docs/events.md")) {
+    const payload = await api.call(document);
+    expect(payload.userErrors ?? [], document).toEqual([]);
+    expect(Object.values(payload), document).not.toContain(null);
+  }
 }, 300_000);
 
 test("every link between pages leads somewhere", () => {
