@@ -27,7 +27,7 @@ function withoutEvents(db: Database): Database {
       get: (_, name) =>
         name === "$executeRaw"
           ? (statement: Sql, ...rest: unknown[]) =>
-              statement.strings?.[0]?.startsWith("/* record event */")
+              statement.strings?.[0]?.startsWith("/* record events */")
                 ? 0
                 : tx.$executeRaw(statement, ...rest)
           : Reflect.get(tx, name),
