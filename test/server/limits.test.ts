@@ -111,6 +111,14 @@ test("a negative size buys no room", async () => {
   expect((await server.query(query)).code).toBe("LIMIT_EXCEEDED");
 });
 
+test("the customers of each tag change cost as a search does", async () => {
+  const ask = (searches) =>
+    server.query(`{ tagChanges(first: 250) { nodes {
+      ${times(searches, (i) => `c${i}: customers { totalCount }`)} } } }`);
+  expect((await ask(1)).json.errors).toBeUndefined();
+  expect((await ask(10)).code).toBe("LIMIT_EXCEEDED");
+});
+
 const everyField = `id email externalId firstName lastName company phone attributes createdAt
   updatedAt trashedAt checksum tags { id name customerCount } taggings { taggedAt tag { id name } }`;
 const ids = times(10_000, (i) => `"${encodeId("Customer", i + 1)}"`);
