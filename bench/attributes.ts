@@ -3,7 +3,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { encodeId } from "../src/ids.ts";
 import { measure, percentile, table, target, timeOnce } from "./support/measure.ts";
-import { onStage, readSize } from "./support/stage.ts";
+import { onStage, readSize, untilIndexed } from "./support/stage.ts";
 
 const types = "NUMBER NUMBER NUMBER DATE DATE TEXT TEXT TEXT BOOLEAN BOOLEAN".split(" ");
 
@@ -28,9 +28,7 @@ await onStage(
     async function declare(name: string, type: string | null): Promise<void> {
       await graphql(`mutation { declareAttribute(input: { name: "${name}", type: ${type} }) {
       userErrors { message } } }`);
-      const left = `SELECT FROM index_backlog() UNION ALL
-      SELECT FROM declared_attributes WHERE converting_from IS NOT NULL LIMIT 1`;
-      while ((await sql(left)).length > 0) await sleep(100);
+      await untilIndexed(sql);
     }
 
     const declaring = table("Declaring, beside one writer", [

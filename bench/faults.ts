@@ -3,8 +3,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmod, mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect } from "../src/db/client.ts";
@@ -15,14 +14,13 @@ import { createRandom } from "../src/demo/random.ts";
 import { audit, seed, startWriters } from "./faults/writers.ts";
 import { main, spawnCommand } from "./support/command.ts";
 import { table, target } from "./support/measure.ts";
+import { scratchFolder } from "./support/scratch.ts";
 
 const kills = Number(process.argv[2] ?? 200);
 assert(Number.isInteger(kills) && kills > 0, "Give the number of kills.");
 const recoveryMs = 120_000;
 
-const scratch = await mkdtemp(join(tmpdir(), "tagsieve-faults-"));
-// Under root, PostgreSQL runs as another user, who must be able to pass.
-await chmod(scratch, 0o711);
+const scratch = await scratchFolder();
 const data = join(scratch, "data");
 // It starts PostgreSQL again whenever that dies.
 const { url, release } = await startEmbedded(data);

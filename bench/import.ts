@@ -2,17 +2,16 @@
 // and reads the peak memory of `import` and `export`. Fails if a target is missed.
 // Usage: npm run bench:import [-- CUSTOMERS] [--no-baseline] [--again] [--release DIR]
 import assert from "node:assert/strict";
-import { chmod, mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import type pg from "pg";
 import { connect } from "../src/db/client.ts";
-import { startEmbedded } from "../src/db/embedded/index.ts";
 import { migrate } from "../src/db/migrate.ts";
 import { timeFloor } from "./import/floor.ts";
 import { main, mainOf, spawnCommand } from "./support/command.ts";
 import { table, target } from "./support/measure.ts";
+import { onFreshServer, scratchFolder } from "./support/scratch.ts";
 import { readSize } from "./support/stage.ts";
 import { columns, declared, writeImportFile, writeLines } from "./support/workload.ts";
 
@@ -25,7 +24,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 const count = readSize(positionals[0]);
-const folder = await mkdtemp(join(tmpdir(), "tagsieve-bench-"));
+const folder = await scratchFolder();
 const row = table(`${count.toLocaleString("en")} customers`, ["step", "seconds", "peak Node MB"]);
 let peakMegabytes = 0;
 
@@ -91,21 +90,15 @@ async function timeImports(url: string, client: pg.Client, program: string): Pro
   return times;
 }
 
-/** Runs `work` on a server of its own, so that neither side pays for the other's writes. */
-async function onFreshServer<T>(work: (url: string, client: pg.Client) => Promise<T>) {
-  const data = await mkdtemp(join(folder, "data-"));
-  const { url, release } = await startEmbedded(data);
-  try {
+function onFreshDatabase<T>(work: (url: string, client: pg.Client) => Promise<T>) {
+  return onFreshServer(folder, async (url) => {
     const client = await connect(url);
-    return await work(url, client).finally(() => client.end());
-  } finally {
-    await release();
-    await rm(data, { recursive: true });
-  }
+    return work(url, client).finally(() => client.end());
+  });
 }
 
 const timeVersion = (program: string) =>
-  onFreshServer((url, client) => timeImports(url, client, program));
+  onFreshDatabase((url, client) => timeImports(url, client, program));
 
 async function floorSeconds(url: string, client: pg.Client): Promise<number> {
   await migrate(url);
@@ -115,11 +108,9 @@ async function floorSeconds(url: string, client: pg.Client): Promise<number> {
 }
 
 try {
-  // Under root, PostgreSQL runs as another user, who must be able to pass.
-  await chmod(folder, 0o711);
   for (const step of steps) if (step.counted !== "unchanged") await writeFile(step);
   const ours = await timeVersion(main);
-  const floor = values["no-baseline"] ? null : await onFreshServer(floorSeconds);
+  const floor = values["no-baseline"] ? null : await onFreshDatabase(floorSeconds);
   const release = values.release ? await timeVersion(mainOf(values.release)) : [];
   console.log();
   if (floor) target("first import, in times the floor", Number(ours[0]) / floor, { atMost: 2.5 });

@@ -4,15 +4,14 @@
 //   --release  a built copy of tagsieve, whose import is the baseline in place of this one's
 //   --mysql    a MariaDB or MySQL server on which to make the source, in place of PostgreSQL
 import assert from "node:assert/strict";
-import { chmod, mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { parseArgs } from "node:util";
 import { connect } from "../src/db/client.ts";
-import { startEmbedded } from "../src/db/embedded/index.ts";
 import { mainOf, spawnCommand } from "./support/command.ts";
 import { table, target } from "./support/measure.ts";
+import { onFreshServer, scratchFolder } from "./support/scratch.ts";
 import { readSize } from "./support/stage.ts";
 import { writeImportFile } from "./support/workload.ts";
 import { changeOnePercent, fillSource, mysqlSource, postgresSource } from "./sync/source.ts";
@@ -22,7 +21,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 const count = readSize(positionals[0]);
-const folder = await mkdtemp(join(tmpdir(), "tagsieve-bench-"));
+const folder = await scratchFolder();
 const title = `${count.toLocaleString("en")} customers from ${values.mysql ? "MySQL" : "PostgreSQL"}`;
 const row = table(title, ["step", "seconds", "peak Node MB"]);
 
@@ -31,13 +30,6 @@ async function run(step: string, url: string, args: string[], program?: string) 
   const [output, { seconds, megabytes }] = await Promise.all([text(command.stdout), command.ended]);
   row(step, seconds, megabytes);
   return { seconds, megabytes, report: JSON.parse(output) };
-}
-
-/** Runs `work` on a server of its own, so that neither side pays for the other's writes. */
-async function onFreshServer<T>(work: (url: string) => Promise<T>): Promise<T> {
-  const data = await mkdtemp(join(folder, "data-"));
-  const { url, release } = await startEmbedded(data);
-  return work(url).finally(() => release().then(() => rm(data, { recursive: true })));
 }
 
 async function timeImport(url: string): Promise<number> {
@@ -91,10 +83,8 @@ async function timeSync(url: string) {
 }
 
 try {
-  // Under root, PostgreSQL runs as another user, who must be able to pass.
-  await chmod(folder, 0o711);
-  const baseline = await onFreshServer(timeImport);
-  const { seconds, megabytes, others } = await onFreshServer(timeSync);
+  const baseline = await onFreshServer(folder, timeImport);
+  const { seconds, megabytes, others } = await onFreshServer(folder, timeSync);
   console.log();
   target("sync with 1% changed, as a share of the import", seconds / baseline, { atMost: 0.2 });
   target("other customers written", others, { atMost: 0 });

@@ -6,7 +6,7 @@ import { createRandom } from "../../src/demo/random.ts";
 import { encodeId } from "../../src/ids.ts";
 import { spawnCommand } from "../support/command.ts";
 import { percentile, table, target, timeOnce } from "../support/measure.ts";
-import type { Stage } from "../support/stage.ts";
+import { type Stage, untilIndexed } from "../support/stage.ts";
 
 type Changed = { change: { id: string } };
 
@@ -103,9 +103,7 @@ export async function timeBystanders({ size, url, sql, graphql }: Stage, count: 
     mutate(`declareAttribute(input: { name: "bulk_score", type: ${type}, decimalMark: "," })`);
   await beside("declaring their attribute", news, async () => {
     await declare("NUMBER");
-    const undone = `SELECT FROM index_backlog() UNION ALL
-      SELECT FROM declared_attributes WHERE converting_from IS NOT NULL LIMIT 1`;
-    while ((await sql(undone)).length > 0) await sleep(100);
+    await untilIndexed(sql);
   });
 
   await declare("null");

@@ -10,7 +10,7 @@ const document =
 /** The twenty commonest tags among the matches. */
 export async function benchFacets(stage: Stage, duckDb: ColumnStore): Promise<void> {
   const row = table("Top 20 `tagCounts`, in ms", ["filter", "tagsieve", "DuckDB", "`GROUP BY`"]);
-  const all = [];
+  const all: number[][] = [];
   for (const name of ["campaign", "ten-tag", "broad"] as const) {
     const tags = filters[name];
     const matches = await matchesSql(stage, matching.textbook, { tags });

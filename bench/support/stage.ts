@@ -1,12 +1,14 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { chmod, mkdtemp, rm } from "node:fs/promises";
-import { cpus, tmpdir, totalmem } from "node:os";
+import { rm } from "node:fs/promises";
+import { cpus, totalmem } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Pool } from "undici";
 import { connect } from "../../src/db/client.ts";
 import { startEmbedded } from "../../src/db/embedded/index.ts";
 import { spawnCommand } from "./command.ts";
+import { scratchFolder } from "./scratch.ts";
 import { declared, writeImportFile } from "./workload.ts";
 
 /** The workload on the embedded database as shipped, behind a real `serve`. */
@@ -42,11 +44,9 @@ export async function onStage(
   { size, data, program, undeclared }: Staging,
   work: (stage: Stage) => Promise<void>,
 ): Promise<void> {
-  const scratch = await mkdtemp(join(tmpdir(), "tagsieve-bench-"));
+  const scratch = await scratchFolder();
   const undo: (() => unknown)[] = [() => rm(scratch, { recursive: true })];
   try {
-    // Under root, PostgreSQL runs as another user, who must be able to pass.
-    await chmod(scratch, 0o711);
     const { url, release } = await startEmbedded(data ?? join(scratch, "data"));
     undo.unshift(release);
     const run = (...args: string[]) => {
@@ -82,6 +82,13 @@ export async function onStage(
   } finally {
     for (const step of undo) await step();
   }
+}
+
+/** Waits until the server's workers have converted and indexed all that is declared. */
+export async function untilIndexed(sql: Stage["sql"]): Promise<void> {
+  const left = `SELECT FROM index_backlog()
+    UNION ALL SELECT FROM declared_attributes WHERE converting_from IS NOT NULL LIMIT 1`;
+  while ((await sql(left)).length > 0) await sleep(100);
 }
 
 type Run = (...args: string[]) => ReturnType<typeof spawnCommand>["ended"];
