@@ -19,6 +19,10 @@ test("GraphiQL is one static page that loads nothing from elsewhere", async () =
   expect(page.text).toContain(JSON.stringify(exampleQuery));
   expect(page.text).not.toMatch(/<(script|link)[^>]+(src|href)="(https?:)?\/\//);
 
+  const refusing = { ...headers, "accept-encoding": "gzip;q=0" };
+  const plain = await server.send("/graphql", { headers: refusing });
+  expect(plain.headers["content-encoding"]).toBeUndefined();
+
   const linked = await server.send("/graphql?query=%3C/script%3E&variables=x", { headers });
   expect(linked.text === page.text).toBe(true);
   const again = { ...headers, "if-none-match": page.headers.etag };

@@ -1,7 +1,5 @@
-import { createHash } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { promisify } from "node:util";
-import { gzip } from "node:zlib";
+import { type StaticFile, sendStatic, staticFile } from "../static-file.ts";
 
 export const exampleQuery = `# Customers with all of these tags, any of
 # those and none of the others, who spent
@@ -43,22 +41,16 @@ export function wantsGraphiql({ method, headers }: IncomingMessage): boolean {
 }
 
 /** Made on first use: the page holds all its scripts and fonts, and is 9 MB. */
-let page: ReturnType<typeof renderPage> | undefined;
+let page: Promise<StaticFile> | undefined;
 
 export async function sendGraphiql(request: IncomingMessage, response: ServerResponse) {
   page ??= renderPage();
-  const { plain, zipped, etag } = await page;
-  response.appendHeader("vary", "Accept, Accept-Encoding");
-  response.setHeader("cache-control", "no-cache");
-  response.setHeader("etag", etag);
-  if (request.headers["if-none-match"] === etag) return void response.writeHead(304).end();
-  const zip = /\bgzip\b/.test(request.headers["accept-encoding"] ?? "");
-  if (zip) response.setHeader("content-encoding", "gzip");
-  response.setHeader("content-type", "text/html; charset=utf-8");
-  response.end(zip ? zipped : plain);
+  const file = await page;
+  response.appendHeader("vary", "Accept");
+  sendStatic({ request, response }, file, "no-cache");
 }
 
-async function renderPage() {
+async function renderPage(): Promise<StaticFile> {
   const { renderGraphiQL } = await import("@graphql-yoga/render-graphiql");
   const options = {
     title: "tagsieve",
@@ -75,6 +67,5 @@ async function renderPage() {
   const plain = Buffer.from(
     renderGraphiQL(options).replace('"fromAddress":true', () => fromAddress),
   );
-  const etag = `W/"${createHash("sha256").update(plain).digest("base64url")}"`;
-  return { plain, zipped: await promisify(gzip)(plain), etag };
+  return staticFile("text/html; charset=utf-8", plain);
 }

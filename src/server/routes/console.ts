@@ -1,11 +1,9 @@
-import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { promisify } from "node:util";
-import { gzip } from "node:zlib";
 import { Refusal } from "../../errors.ts";
 import type { Exchange, Route } from "../route.ts";
+import { type StaticFile, sendStatic, staticFile } from "../static-file.ts";
 import { sentPath } from "../target.ts";
 
 /** src/ and dist/ lie side by side, so one path serves a run from either. */
@@ -32,13 +30,6 @@ const contentTypes: Record<string, string> = {
 
 const assetName = /^[\w-]{1,100}\.(js|css|svg)$/;
 const mostCached = 32;
-
-interface StaticFile {
-  type: string;
-  plain: Buffer;
-  zipped: Buffer;
-  etag: string;
-}
 
 /** Serves the Vite build in `folder`. The files hold no data, so they need no key. */
 export function serveConsole(folder: string): Route[] {
@@ -81,27 +72,12 @@ async function load(path: string): Promise<StaticFile | undefined> {
     if (error.code !== "ENOENT") throw error;
   });
   if (!plain) return undefined;
-  return {
-    type: contentTypes[extname(path)] ?? "application/octet-stream",
-    plain,
-    zipped: await promisify(gzip)(plain),
-    etag: `W/"${createHash("sha256").update(plain).digest("base64url")}"`,
-  };
+  return staticFile(contentTypes[extname(path)] ?? "application/octet-stream", plain);
 }
 
 function send({ request, response }: Exchange, file: StaticFile, caching: string): void {
   response.setHeader("content-security-policy", policy);
   // The page's address holds what was searched for.
   response.setHeader("referrer-policy", "strict-origin");
-  response.setHeader("cache-control", caching);
-  response.setHeader("etag", file.etag);
-  response.appendHeader("vary", "Accept-Encoding");
-  if (request.headers["if-none-match"] === file.etag) return void response.writeHead(304).end();
-
-  const zip = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/.test(
-    request.headers["accept-encoding"] ?? "",
-  );
-  if (zip) response.setHeader("content-encoding", "gzip");
-  const body = zip ? file.zipped : file.plain;
-  response.writeHead(200, { "content-type": file.type, "content-length": body.length }).end(body);
+  sendStatic({ request, response }, file, caching);
 }
