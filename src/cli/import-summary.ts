@@ -1,6 +1,7 @@
 import stringWidth from "string-width";
 import type { ImportReport, RejectedRow } from "../transfer/report.ts";
 import { counted } from "./counted.ts";
+import { printable } from "./table.ts";
 
 const shownRejections = 100;
 const formatNames = {
@@ -12,8 +13,6 @@ const formatNames = {
 };
 
 const number = (count: number) => count.toLocaleString("en");
-/** A file's text must not move the cursor. */
-const printable = (text: string) => text.replace(/\p{Cc}/gu, " ");
 
 /** The report for a person: how each column was read, what went wrong, and the counts. */
 export function summary(report: ImportReport): string {

@@ -3,13 +3,12 @@ import { Command } from "commander";
 import { Refusal } from "../errors.ts";
 import { type Input, spool } from "../transfer/files/input.ts";
 import { importCustomers } from "../transfer/import.ts";
-import { type ImportFlags, type ImportOptions, importOptions } from "../transfer/options.ts";
+import { type ImportFlags, importOptions } from "../transfer/options.ts";
 import { columnFields, columnTypes, optOutKinds } from "../transfer/report.ts";
 import { withDatabase } from "./database.ts";
 import { outcome, summary } from "./import-summary.ts";
 import { progressBar } from "./progress-bar.ts";
-
-const repeatable = (value: string, earlier: string[] = []) => [...earlier, value];
+import { asUsage, repeatable } from "./usage.ts";
 
 const mapHelp = `
 The fields for --map:
@@ -43,7 +42,7 @@ export const importCommand = () =>
     .action(run);
 
 async function run(path: string, flags: ImportFlags & { json?: boolean }, command: Command) {
-  const options = usage(flags, command);
+  const options = asUsage(command, "error", () => importOptions(flags));
   const input = await openInput(path);
   const bar = progressBar(process.stderr);
   try {
@@ -59,15 +58,6 @@ async function run(path: string, flags: ImportFlags & { json?: boolean }, comman
     }
   } finally {
     await input.file.close();
-  }
-}
-
-function usage(flags: ImportFlags, command: Command): ImportOptions {
-  try {
-    return importOptions(flags);
-  } catch (error) {
-    if (error instanceof Refusal) command.error(`error: ${error.message}`);
-    throw error;
   }
 }
 

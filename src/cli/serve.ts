@@ -48,7 +48,7 @@ async function serve(db: Database, where: ListenOptions, settings: ServeSettings
   collectDefaultMetrics({ register: app.registry });
 
   const listener = await listen(app, where);
-  const workers = flags.worker ? await startWorkers({ db, log, ...settings.workers }) : undefined;
+  const workers = flags.worker ? startWorkers({ db, log, ...settings.workers }) : undefined;
   const signalled = untilSignal(log, settings.shutdownSeconds);
   console.log(`tagsieve is ready at ${listener.origin}/graphql`);
   if (process.stderr.isTTY) console.error(`The console is at ${listener.origin}/`);

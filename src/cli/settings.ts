@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { z } from "zod";
-import { Refusal } from "../errors.ts";
 import { checkSetting, rules, wholeNumber } from "../server/settings.ts";
 import { workerRules } from "../workers/settings.ts";
+import { asUsage } from "./usage.ts";
 
 const hostError = "a host name or an IP address";
 const hostRule = z
@@ -16,7 +16,7 @@ export function serveSettings(command: Command) {
   const flags = command.opts<{ port?: string; host?: string }>();
   const flagOrVariable = (flag: "port" | "host", name: string) =>
     flags[flag] === undefined ? variable(name) : { name: `--${flag}`, text: flags[flag] };
-  return asUsage(command, () => ({
+  return asUsage(command, "tagsieve", () => ({
     port: number(flagOrVariable("port", "PORT"), portRule),
     host: word(flagOrVariable("host", "HOST"), hostRule),
     logLevel: word(variable("TAGSIEVE_LOG_LEVEL"), rules.logLevel.default("info")),
@@ -47,16 +47,6 @@ export function serveSettings(command: Command) {
 }
 
 export type ServeSettings = ReturnType<typeof serveSettings>;
-
-/** Runs `read`, and ends the command with status 2 if it refuses. */
-function asUsage<T>(command: Command, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    return command.error(`tagsieve: ${error.message}`);
-  }
-}
 
 interface Given {
   name: string;

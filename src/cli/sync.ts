@@ -9,13 +9,12 @@ import { quote } from "../text.ts";
 import { withDatabase } from "./database.ts";
 import { progressBar } from "./progress-bar.ts";
 import { failure, findings, outcome } from "./sync-summary.ts";
+import { asUsage, repeatable } from "./usage.ts";
 
 interface Flags extends SyncFlags {
   every?: string;
   json?: boolean;
 }
-
-const repeatable = (value: string, earlier: string[] = []) => [...earlier, value];
 
 /** A URL in the wrong place is quoted back, perhaps in part. Our own examples start with USER. */
 const withoutUrls = (text: string) => text.replace(/:\/\/(?!USER:).*/g, "://…");
@@ -56,13 +55,10 @@ async function run(url: string | undefined, flags: Flags, command: Command) {
 
 function usage(url: string | undefined, flags: Flags, command: Command) {
   if (!url?.trim()) command.error("error: Give the source's URL, or set TAGSIEVE_SYNC_URL.");
-  try {
-    const everyMs = flags.every === undefined ? undefined : interval(flags.every);
-    return { options: syncOptions(url.trim(), flags), everyMs };
-  } catch (error) {
-    if (error instanceof Refusal) command.error(`error: ${error.message}`);
-    throw error;
-  }
+  return asUsage(command, "error", () => ({
+    everyMs: flags.every === undefined ? undefined : interval(flags.every),
+    options: syncOptions(url.trim(), flags),
+  }));
 }
 
 const units: Record<string, number> = { s: 1e3, m: 6e4, min: 6e4, h: 3.6e6, d: 8.64e7 };

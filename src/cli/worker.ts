@@ -5,7 +5,7 @@ import { serveSettings } from "./settings.ts";
 
 export const workerCommand = () =>
   new Command("worker")
-    .description("run jobs, deliver webhooks and prune the change log, apart from `serve`")
+    .description("run jobs, watches and webhooks, and prune the change log, apart from `serve`")
     .action(async (_flags, command: Command) => {
       const settings = serveSettings(command);
       const log = createLog(settings.logLevel);
@@ -14,7 +14,7 @@ export const workerCommand = () =>
         async (db) => {
           const signalled = nextSignal();
           const { startWorkers } = await import("../workers/workers.ts");
-          const workers = await startWorkers({ db, log, ...settings.workers });
+          const workers = startWorkers({ db, log, ...settings.workers });
           log.info("working");
           log.info({ signal: await signalled }, "finishing the work in hand");
           await workers.stop();
