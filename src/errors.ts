@@ -1,5 +1,5 @@
 /** What the caller can mend. A mutation reports these as `userErrors`. */
-export const userErrorCodes = [
+const userErrorCodes = [
   "INVALID",
   "NOT_FOUND",
   "TAKEN",

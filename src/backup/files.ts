@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { rmSync } from "node:fs";
-import { type FileHandle, open, realpath, rename, rm, stat } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { type FileHandle, open, realpath, rename, stat } from "node:fs/promises";
+import { dirname } from "node:path";
 import type { Writable } from "node:stream";
 import { Refusal } from "../errors.ts";
+import { scratchFile } from "../scratch-file.ts";
 
 /**
  * Gives `write` a stream to a private file, which takes the place of `path` only once it is whole
@@ -53,11 +53,8 @@ export async function openSeekable(source: string | AsyncIterable<Buffer>): Prom
 }
 
 async function spool(source: AsyncIterable<Buffer>): Promise<FileHandle> {
-  const path = join(tmpdir(), `tagsieve-${randomBytes(8).toString("hex")}`);
-  const file = await open(path, "wx+", 0o600);
+  const file = await scratchFile();
   try {
-    // Nameless from here on, so that it is gone however the process ends.
-    await rm(path);
     for await (const chunk of source) await file.appendFile(chunk);
     return file;
   } catch (error) {

@@ -1,6 +1,5 @@
 import { Command } from "commander";
-import { customerRecord } from "../customers/customer.ts";
-import { readTaggings } from "../customers/taggings.ts";
+import { allWithTaggings, customerRecord } from "../customers/customer.ts";
 import type { Reader } from "../db/database.ts";
 import { searchCustomers } from "../search/search.ts";
 import { nearestTag } from "../tags/suggest.ts";
@@ -53,9 +52,9 @@ async function search(db: Reader, expression: string, { breakdown, steps }: Opti
     found.unknownFields(),
     found.warnings(),
   ]);
-  const taggings = await readTaggings(
+  const customers = await allWithTaggings(
     db,
-    edges.map(({ node }) => node.id),
+    edges.map(({ node }) => node),
   );
   const nearest: [string, string | null][] = [];
   for (const name of unknownTags) nearest.push([name, await nearestTag(db, name)]);
@@ -67,9 +66,7 @@ async function search(db: Reader, expression: string, { breakdown, steps }: Opti
     warnings,
     breakdown: breakdown === undefined ? undefined : await found.breakdown({ by: breakdown }),
     steps: steps ? await found.steps() : undefined,
-    customers: edges.map(({ node }, at) =>
-      customerRecord({ ...node, taggings: taggings[at] ?? [] }),
-    ),
+    customers: customers.map(customerRecord),
   };
 }
 

@@ -9,8 +9,13 @@ export type { Customer };
 export type TaggedCustomer = Customer & { taggings: Tagging[] };
 
 export async function withTaggings(db: Queryable, customer: Customer): Promise<TaggedCustomer> {
-  const [taggings = []] = await readTaggings(db, [customer.id]);
-  return { ...customer, taggings };
+  return (await allWithTaggings(db, [customer]))[0] as TaggedCustomer;
+}
+
+export async function allWithTaggings<Row extends Customer>(db: Queryable, rows: readonly Row[]) {
+  const ids = rows.map(({ id }) => id);
+  const taggings = await readTaggings(db, ids);
+  return rows.map((row, at) => ({ ...row, taggings: taggings[at] ?? [] }));
 }
 
 export function attributesOf(customer: Customer): Attributes {

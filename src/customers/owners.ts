@@ -1,9 +1,8 @@
 import { type Customer, customerColumns } from "../db/customer-row.ts";
 import { lockSpaces } from "../db/locks.ts";
 import { type Queryable, queryOne, sql } from "../db/sql.ts";
-import type { TaggedCustomer } from "./customer.ts";
+import { allWithTaggings, type TaggedCustomer } from "./customer.ts";
 import type { Edit } from "./input.ts";
-import { readTaggings } from "./taggings.ts";
 
 /** An e-mail address and an external id, as the unique indexes compare them. */
 export interface Keys {
@@ -48,9 +47,5 @@ export async function lockOwners(tx: Queryable, ids: readonly number[]): Promise
     SELECT ${customerColumns}, email_key(c.email) AS "emailKey", index_key(c.external_id) AS "externalKey"
     FROM customers c WHERE c.id = ANY (ARRAY(SELECT unnest(${ids}::int[])))
     ORDER BY c.id FOR NO KEY UPDATE`;
-  const taggings = await readTaggings(
-    tx,
-    rows.map(({ id }) => id),
-  );
-  return rows.map((row, index) => ({ ...row, taggings: taggings[index] ?? [] }));
+  return allWithTaggings(tx, rows);
 }

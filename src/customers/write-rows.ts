@@ -1,3 +1,4 @@
+import { chunkSize } from "../bitmaps/sets.ts";
 import { type Customer, customerColumns } from "../db/customer-row.ts";
 import { databaseFailure } from "../db/failures.ts";
 import { join, type Queryable, sql } from "../db/sql.ts";
@@ -70,8 +71,8 @@ export async function writeRows(
     -- Each trigger takes its own chunks in order, but that is no order for all of them together.
     locked AS (
       SELECT count(lock_chunk(chunk)) FROM (
-        SELECT id / 32000 AS chunk FROM written
-        UNION SELECT id / 32000 FROM given WHERE locks ORDER BY 1) chunks)
+        SELECT id / ${chunkSize} AS chunk FROM written
+        UNION SELECT id / ${chunkSize} FROM given WHERE locks ORDER BY 1) chunks)
     SELECT n, written.* FROM locked LEFT JOIN (written JOIN given USING (id)) ON true`;
   const byPlace = new Map(written.map(({ n, ...row }) => [n, row]));
   return rows.map(({ n }) => byPlace.get(n));

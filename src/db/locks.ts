@@ -10,7 +10,7 @@ import { type Queryable, queryOne, type Sql, sql } from "./sql.ts";
 /**
  * The first key of each advisory lock. The numbers are arbitrary, but shared by all versions.
  * The second must hold `lock_key()`, or two installations in one database would wait for each other.
- * `prisma/sql` takes 74675, 74680, 74681 and 74690.
+ * `prisma/sql` takes 74675, 74680, 74681, 74685 and 74690.
  */
 export const lockSpaces = {
   embeddedLease: 74_600,

@@ -5,7 +5,7 @@ import { quote, validName } from "../text.ts";
 import type { Scope } from "./scopes.ts";
 
 /** Every server holds all live keys in memory. */
-export const mostKeys = 1_000;
+const mostKeys = 1_000;
 
 export interface KeyRecord {
   name: string;

@@ -12,6 +12,12 @@ export interface SchemaTypes {
   };
 }
 
+/** The `t` of an input type's fields, for fields that several types share. */
+export type InputFields = PothosSchemaTypes.InputFieldBuilder<
+  PothosSchemaTypes.ExtendDefaultTypes<SchemaTypes>,
+  "InputObject"
+>;
+
 export const builder = new SchemaBuilder<SchemaTypes>({ defaultFieldNullability: false });
 
 builder.queryType({ description: "Every read is true of all the writes acknowledged before it." });

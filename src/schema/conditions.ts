@@ -1,9 +1,4 @@
-import { builder, type SchemaTypes } from "./builder.ts";
-
-type InputFields = PothosSchemaTypes.InputFieldBuilder<
-  PothosSchemaTypes.ExtendDefaultTypes<SchemaTypes>,
-  "InputObject"
->;
+import { builder, type InputFields } from "./builder.ts";
 
 const TextTest = builder.inputType("TextTest", {
   description:

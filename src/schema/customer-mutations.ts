@@ -3,14 +3,9 @@ import type { Customer } from "../customers/customer.ts";
 import { restoreCustomer, trashCustomer } from "../customers/trash.ts";
 import { updateCustomer } from "../customers/update.ts";
 import { type Upserted, upsertCustomers } from "../customers/upsert.ts";
-import { builder, type SchemaTypes } from "./builder.ts";
+import { builder, type InputFields } from "./builder.ts";
 import { CustomerType, textDescriptions } from "./customer.ts";
 import { attempt, payloadType } from "./payloads.ts";
-
-type InputFields = PothosSchemaTypes.InputFieldBuilder<
-  PothosSchemaTypes.ExtendDefaultTypes<SchemaTypes>,
-  "InputObject"
->;
 
 const textInputs = (t: InputFields) => ({
   email: t.string({ description: textDescriptions.email }),

@@ -95,8 +95,8 @@ export async function resolveOnce(reader: Reader, request: Request): Promise<Res
 }
 
 /** Only those whose row `c` also passes `test`, which an index answers. */
-export function narrowed(criteria: Criteria, test: Sql | Probe): Criteria {
-  const further = "kind" in test ? test : probe({ test, indexed: true });
+export function narrowed(criteria: Criteria, test: Sql): Criteria {
+  const further = probe({ test, indexed: true });
   const also = (plan: Plan | null) => combine("and", [plan, further]);
   return { ...criteria, plan: also(criteria.plan), besides: also(criteria.besides) };
 }

@@ -9,7 +9,7 @@ interface SortKey {
   sliced?: number;
 }
 
-export const sortKeys = {
+const sortKeys = {
   UPDATED_AT: { column: "updated_at", type: "timestamptz", sliced: -4 },
   CREATED_AT: { column: "created_at", type: "timestamptz", sliced: -5 },
   FIRST_NAME: { column: "first_name_sort", type: "text", sliced: -6 },

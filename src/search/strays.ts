@@ -6,6 +6,7 @@ import { limits } from "../limits.ts";
 import { type Criteria, type Request, readRequest, resolve } from "./criteria.ts";
 import { matchingIds } from "./matches.ts";
 import { valueOfField } from "./probes/fields.ts";
+import { itemsOf } from "./probes/values.ts";
 import { type ConditionQuote, type KeyList, keyOf, type ListField, type Quote } from "./quotes.ts";
 import { rowMeets } from "./row-tests.ts";
 
@@ -77,8 +78,7 @@ async function unheldValues(db: Queryable, quotes: ConditionQuote[]): Promise<Qu
   const isHeld =
     type === "number"
       ? sql`wanted::numeric IN (SELECT read_number(value) FROM found)`
-      : sql`name_key(wanted) COLLATE "C" IN (SELECT value_key(item) FROM found, jsonb_array_elements(
-          CASE WHEN jsonb_typeof(value) = 'array' THEN value ELSE jsonb_build_array(value) END) item)`;
+      : sql`name_key(wanted) COLLATE "C" IN (SELECT value_key(item) FROM found, ${itemsOf(sql`value`)} item)`;
 
   let left = quotes;
   for (let most = left.length; left.length > 0; most *= 4) {

@@ -62,7 +62,7 @@ async function checkConditions(tx: Queryable, filter: Filter): Promise<void> {
 }
 
 /** The filter with an id for each name, so that it outlives a rename. Its tags must exist. */
-export async function withIds(db: Queryable, filter: Filter): Promise<Filter<number>> {
+async function withIds(db: Queryable, filter: Filter): Promise<Filter<number>> {
   const rows = await db.$queryRaw<{ kind: string; name: string; id: number }[]>`/* ids of names */
     SELECT 'tag' AS kind, given.name, t.id
     FROM unnest(${named(filter, "tag")}::text[]) given(name) JOIN tags t ON t.key = name_key(given.name)

@@ -41,7 +41,7 @@ export interface Problem {
   [member: string]: unknown;
 }
 
-export function sendProblem(response: ServerResponse, problem: Problem): void {
+function sendProblem(response: ServerResponse, problem: Problem): void {
   const body = { type: "about:blank", title: STATUS_CODES[problem.status], ...problem };
   sendJson(response, problem.status, body, "application/problem+json");
 }

@@ -1,9 +1,9 @@
 import type pg from "pg";
 import { readDeclarations } from "../attributes/declarations.ts";
 import type { Writer } from "../db/database.ts";
+import { scratchFile } from "../scratch-file.ts";
 import { withConnection } from "../transfer/connection.ts";
 import { declareColumns, vetColumns } from "../transfer/declare-columns.ts";
-import { scratchFile } from "../transfer/files/input.ts";
 import type { ImportControls, Progress } from "../transfer/import.ts";
 import { takeTurn } from "../transfer/load/put-back.ts";
 import { firstRejections, type Rejections } from "../transfer/load/rejections.ts";

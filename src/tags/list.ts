@@ -13,11 +13,9 @@ import type { Optional } from "../optional.ts";
 import { containsWords } from "../search/probes/words.ts";
 import { tagTotals } from "../search/tag-counts.ts";
 
-export const tagOrders = ["NAME", "MOST_USED"] as const;
-
 export type TagListInput = Optional<{
   search: string;
-  orderBy: (typeof tagOrders)[number];
+  orderBy: "NAME" | "MOST_USED";
   first: number;
   after: string;
 }>;

@@ -1,8 +1,8 @@
 import { stringify } from "csv-stringify/sync";
 import type { customerRecord } from "../customers/customer.ts";
 import type { Attributes } from "../customers/fields.ts";
+import { decimalOf } from "../filter/decimals.ts";
 import type { Declaration, Declarations } from "../values/convert.ts";
-import { readingsOf } from "../values/numbers.ts";
 import { guard } from "./formulas.ts";
 import { cleanCell } from "./rows/cells.ts";
 import { recognise } from "./rows/headers.ts";
@@ -30,7 +30,7 @@ const survivesAsHeader = (key: string) =>
 function cellFor(value: unknown, declaration: Declaration | undefined): string | undefined {
   if (typeof value === "boolean" && declaration?.type === "BOOLEAN") return `${value}`;
   if (typeof value === "number" && declaration?.type === "NUMBER") {
-    const plain = `${value}`.includes("e") ? (readingsOf(`${value}`)?.["."] ?? "") : `${value}`;
+    const plain = decimalOf(value);
     // A minus before digits is no formula, and guarded it would be no number in a spreadsheet.
     return /^-[\d.]{1,11}$/.test(plain) ? plain : guard(plain);
   }

@@ -92,5 +92,3 @@ export function valueSurvey(name: string) {
     },
   };
 }
-
-export type ValueSurvey = ReturnType<typeof valueSurvey>;

@@ -49,7 +49,7 @@ export async function recordedPid(folder: Folder): Promise<number | undefined> {
   return pid > 0 ? pid : undefined;
 }
 
-export function readIfPresent(path: string): Promise<string | undefined> {
+function readIfPresent(path: string): Promise<string | undefined> {
   return readFile(path, "utf8").catch((error) => {
     if (error.code !== "ENOENT") throw error;
     return undefined;

@@ -63,7 +63,7 @@ function printTest({ type, op, values }: Test, words: string = op): string {
   return op === "in" ? `${words} (${literals.join(", ")})` : `${words} ${literals.join(" and ")}`;
 }
 
-export function printName(name: string): string {
+function printName(name: string): string {
   const bare = isOneWord(name) && !keywords.includes(name.toLowerCase());
   return bare ? name : quoted(name);
 }

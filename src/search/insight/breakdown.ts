@@ -5,6 +5,7 @@ import type { Criteria } from "../criteria.ts";
 import { matchCount, withMatches } from "../matches.ts";
 import { holdersOf, valueOfField } from "../probes/fields.ts";
 import { domainField, unionOf } from "../probes/sets.ts";
+import { itemsOf } from "../probes/values.ts";
 import { withField } from "./field.ts";
 
 export interface ValueCount {
@@ -104,9 +105,4 @@ export async function readBreakdown(
       FROM (SELECT coalesce(sum(bit_count(bits)), 0) AS held FROM holders) counted`,
   );
   return JSON.parse(json);
-}
-
-/** The items of a JSON list, or else the value itself. */
-function itemsOf(value: Sql): Sql {
-  return sql`jsonb_array_elements(CASE WHEN jsonb_typeof(${value}) = 'array' THEN ${value} ELSE jsonb_build_array(${value}) END)`;
 }

@@ -36,6 +36,11 @@ export function keysOf(values: readonly string[]): Sql {
   return sql`ARRAY(SELECT name_key(unnest((SELECT ${values}::text[]))) COLLATE "C")`;
 }
 
+/** The items of a JSON list, or else the value itself. */
+export function itemsOf(value: Sql): Sql {
+  return sql`jsonb_array_elements(CASE WHEN jsonb_typeof(${value}) = 'array' THEN ${value} ELSE jsonb_build_array(${value}) END)`;
+}
+
 function numberMeets(number: Sql, { op, values }: NumberTest): Sql {
   const [first, second] = values.map((value) => sql`(SELECT ${value}::text::numeric)`);
   if (op === "in") return sql`(${number} IN (SELECT unnest(${values}::text[])::numeric))`;

@@ -20,7 +20,7 @@ const names = (column: "add" | "remove") => sql`ARRAY(
   SELECT coalesce((SELECT name FROM tags WHERE id = (tag ->> 'id')::int), tag ->> 'name')
   FROM jsonb_array_elements(${raw(column)}) WITH ORDINALITY named(tag, n) GROUP BY 1 ORDER BY min(n))`;
 
-export const changeColumns = sql`id, occurred_at AS "occurredAt", ${names("add")} AS add,
+const changeColumns = sql`id, occurred_at AS "occurredAt", ${names("add")} AS add,
   ${names("remove")} AS remove, added, removed, refreshed, undone, undoes`;
 
 export async function findChange(db: Queryable, id: number): Promise<TagChange | null> {

@@ -1,9 +1,7 @@
-import { randomUUID } from "node:crypto";
-import { type FileHandle, open, unlink } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import type { FileHandle } from "node:fs/promises";
 import { Refusal } from "../../errors.ts";
 import { limits } from "../../limits.ts";
+import { scratchFile } from "../../scratch-file.ts";
 
 /** A file that can be read more than once, as settling a whole column requires. */
 export interface Input {
@@ -12,14 +10,6 @@ export interface Input {
 }
 
 const chunkBytes = 128 * 1024;
-
-/** A private file with no name, so that not even a killed process leaves customers on the disk. */
-export async function scratchFile(): Promise<FileHandle> {
-  const path = join(tmpdir(), `tagsieve-${randomUUID()}`);
-  const file = await open(path, "wx+", 0o600);
-  await unlink(path);
-  return file;
-}
 
 export function checkUploadSize(bytes: number): void {
   if (bytes > limits.uploadBytes) {

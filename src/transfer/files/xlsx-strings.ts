@@ -1,6 +1,7 @@
 import { readSync } from "node:fs";
 import { limits } from "../../limits.ts";
-import { type OnRead, scratchFile } from "./input.ts";
+import { scratchFile } from "../../scratch-file.ts";
+import type { OnRead } from "./input.ts";
 import { type Archive, damaged } from "./xlsx-archive.ts";
 
 export interface SharedStrings {

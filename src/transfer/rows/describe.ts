@@ -9,7 +9,7 @@ import { questionOf, questions } from "./opt-out-headers.ts";
 export function describeColumns(
   { columns, infer }: Layout,
   { format }: Table,
-  { declared } = { declared: true },
+  { declared }: { declared: boolean },
 ): ColumnReport[] {
   return columns.map((column) => {
     const { name, field, guessed, optOuts, reading, declares } = column;

@@ -41,7 +41,7 @@ export async function settleLayout(
   table: Table,
   options: ImportOptions,
   onRead: OnRead,
-  declared: Declarations = new Map(),
+  declared: Declarations,
 ): Promise<Layout> {
   const columns: SettledColumn[] = planColumns(table, options);
   const exported = columns.some(({ field }) => field === "id");

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { readTaggings } from "../../../customers/taggings.ts";
+import { allWithTaggings } from "../../../customers/customer.ts";
 import { isUserErrorCode, Refusal } from "../../../errors.ts";
 import { limits } from "../../../limits.ts";
 import { defaultOrder } from "../../../search/order.ts";
@@ -36,13 +36,13 @@ export async function list(exchange: Exchange): Promise<void> {
     search.unknownFields(),
     search.warnings(),
   ]);
-  const taggings = await readTaggings(
+  const customers = await allWithTaggings(
     reader,
-    edges.map(({ node }) => node.id),
+    edges.map(({ node }) => node),
   );
   const { number, size } = search.page ?? asked;
   const body: List = {
-    nodes: edges.map(({ node }, index) => represent({ ...node, taggings: taggings[index] ?? [] })),
+    nodes: customers.map(represent),
     totalCount,
     page: { number, size, totalPages: Math.ceil(totalCount / size) },
     unknownTags,

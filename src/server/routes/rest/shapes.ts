@@ -121,7 +121,7 @@ export const listQueryShape = z
   .strictObject({
     expression: z
       .string()
-      .describe('A filter on tags: `vip and (uk or ie) and not "spring sale"`.'),
+      .describe('A filter: `vip and (uk or ie) and spent > 500 and not "spring sale"`.'),
     search: z.string().describe("Words that must all occur in the name, e-mail, company or phone."),
     trash: oneOf(trashModes, "What to do about trashed customers. `exclude` by default."),
     order_by: oneOf(orderFields, "What to order by. `updated_at` by default."),
