@@ -1,13 +1,16 @@
+import { existsSync } from "node:fs";
 import { constants } from "node:os";
 import type { Command } from "commander";
 import { type Database, openDatabase } from "../db/database.ts";
 import { startEmbedded } from "../db/embedded/index.ts";
+import { sql } from "../db/sql.ts";
 import { startDatabase } from "../db/start.ts";
 import { finishInterruptedLoad } from "../transfer/load/put-back.ts";
 
 const defaultFolder = ".tagsieve";
 const demoFolder = ".tagsieve-demo";
-const demoNotice = `The demo keeps to a folder of its own. To search your own customers instead:
+const demoNotice = `The demo keeps to a folder of its own, which other commands reach with --data ${demoFolder}
+To search your own customers instead:
   npx tagsieve import FILE.csv
   npx tagsieve serve`;
 
@@ -40,6 +43,7 @@ export function withDatabase<T>(
       await startDatabase({ url, directUrl }, console.error);
       const db = openDatabase({ url, directUrl, ...options });
       try {
+        if (!place.named && !options.demo) await pointToDemo(db);
         if (!options.workers) await finishLoad(db);
         return await work(db, place);
       } finally {
@@ -47,6 +51,16 @@ export function withDatabase<T>(
       }
     },
     options,
+  );
+}
+
+/** Whoever has only run `npm start` expects the demo's customers, and would find nobody. */
+async function pointToDemo({ primary }: Database): Promise<void> {
+  if (!existsSync(demoFolder)) return;
+  const customers = await primary.$queryRaw<unknown[]>(sql`SELECT id FROM customers LIMIT 1`);
+  if (customers.length > 0) return;
+  console.error(
+    `There are no customers in ${defaultFolder} yet. For the demo's, add --data ${demoFolder}`,
   );
 }
 

@@ -16,15 +16,19 @@ interface Options {
   cwd?: string;
 }
 
-/**
- * Starts the command from source as one process, so that a signal reaches it directly.
- * `output` grows as it prints; `done` gives `{ status, signal, stdout, stderr }`.
- */
-export function spawnCommand(args: string[], { env, cwd }: Options = {}) {
+/** The command from source as one process, so that a signal reaches it directly. */
+export const fromSource = [process.execPath, "--import", tsx, inProject("src/cli/main.ts")];
+
+export function spawnCommand(args: string[], options: Options = {}) {
+  return spawnProgram([...fromSource, ...args], options);
+}
+
+/** `output` grows as it prints; `done` gives `{ status, signal, stdout, stderr }`. */
+export function spawnProgram([program, ...args]: string[], { env, cwd }: Options = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !ownSetting.test(name));
   // A test that names no database must not land in the checkout's own .tagsieve.
   const scratch = join(process.env.TEST_SCRATCH ?? tmpdir(), `tagsieve-${process.pid}`);
-  const child = spawn(process.execPath, ["--import", tsx, inProject("src/cli/main.ts"), ...args], {
+  const child = spawn(program, args, {
     cwd,
     env: {
       ...Object.fromEntries(inherited),
