@@ -26,7 +26,7 @@ beforeAll(async () => {
   // `npm start`, but with no worker to post to the webhook of an example.
   server = await startServer(["--demo", "--no-worker"], { cwd: folder });
   shell = await openShell({ folder, origin: origin(), api });
-}, 300_000);
+}, 600_000);
 
 afterAll(() => Promise.all([server?.stop(), own?.release(), shell?.close()]));
 

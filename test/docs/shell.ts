@@ -4,7 +4,7 @@ import { expect, onTestFinished, vi } from "vitest";
 import { fromSource, spawnProgram } from "../support/command.ts";
 import { createDatabase } from "../support/database.ts";
 
-const contacts = `Email,First Name,Tags,Accepts Marketing,spent,city
+const contacts = `Email,First Name,Tags,Accepts Marketing,Total Spent,City
 ada@example.com,Ada,"vip, uk",yes,620,London
 bo@example.com,Bo,"vip, ie, spring sale",no,910,Cork
 cy@example.com,Cy,"uk, churned, mailed",yes,35,Leeds
