@@ -48,6 +48,10 @@ export async function runJob(running: Running, id: number): Promise<void> {
   const fail = (error: string) => endJob(db.primary, mine, { status: "FAILED", error });
   const giveUp = async (made: number) =>
     void (await fail(`Gave up after ${made} attempts. The workers' log has the causes.`));
+  const putBack = async ({ counted }: { counted: boolean }) =>
+    void (await db.primary.$executeRaw`/* put job back */
+      UPDATE jobs SET status = 'WAITING', attempts = attempts - ${counted ? 0 : 1}::int
+      WHERE ${mine}`);
   if (job.attempts > mostStarts) return giveUp(mostStarts);
 
   const watch = watchOver(running, attempt);
@@ -55,19 +59,24 @@ export async function runJob(running: Running, id: number): Promise<void> {
     await db.write((tx) => perform(db, tx, attempt));
     log.info({ job: encodeId("Job", id) }, "job done");
   } catch (error) {
+    // `mendQueue` offers it again.
+    if (awaitsConversion(error)) return await putBack({ counted: false });
     if (error instanceof Refusal) return void (await fail(error.message));
     if (error instanceof Superseded || watch.superseded()) return;
     const blameless = abandon.aborted || isUnreachable(error);
     if (!abandon.aborted) log.error({ job: encodeId("Job", id), err: error }, "job interrupted");
     if (!blameless && job.attempts >= mostAttempts) return giveUp(job.attempts);
-    await db.primary.$executeRaw`/* put job back */
-      UPDATE jobs SET status = 'WAITING', attempts = attempts - ${blameless ? 1 : 0}::int
-      WHERE ${mine}`;
+    await putBack({ counted: !blameless });
     // The queue stores the message, and the cause's may quote customers.
     throw new Error("The job was interrupted.");
   } finally {
     watch.end();
   }
+}
+
+/** A selection's only CONFLICT is that an attribute is half converted, which passes by itself. */
+function awaitsConversion(error: unknown): boolean {
+  return error instanceof Refusal && error.code === "CONFLICT" && error.field?.[0] === "selection";
 }
 
 /** The change and the DONE mark are one transaction, which is what makes a job take effect once. */

@@ -4,6 +4,7 @@ import { shareDeclarations } from "../../src/attributes/declarations.ts";
 import { checkBitmaps, isClean } from "../../src/bitmaps/check.ts";
 import { mendQueue } from "../../src/jobs/queue.ts";
 import { ensureQueue } from "../../src/jobs/queue-schema.ts";
+import { runJob } from "../../src/jobs/run.ts";
 import { createLog } from "../../src/server/log.ts";
 import { startWorkers } from "../../src/workers/workers.ts";
 import { CancelJob, eventually, shortcuts } from "../events/support.ts";
@@ -94,4 +95,26 @@ test("converting gives way to a slow writer, and keeps what that wrote", async (
   await writer.query(`UPDATE customers SET attributes = '{"spent": 9}' WHERE id = 2; COMMIT`);
   await finishing;
   expect(await shop.stored("spent")).toEqual([1, 9]);
+});
+
+test("a job that falls due while its attribute is half converted waits for the rest", async () => {
+  const shop = await openShop();
+  const { queue, job, ended } = shortcuts(shop);
+  await shop.store("spent", ["1 €", "700 €", 900]);
+  const { id } = await queue({
+    selection: { filter: { expression: "spent > 500" } },
+    add: ["big"],
+  });
+  await shop.sql(
+    "INSERT INTO declared_attributes (name, type, converting_from) VALUES ('spent', 'NUMBER', 0)",
+  );
+  const working = { db: shop.db, log: createLog("silent") };
+  await runJob({ ...working, abandon: new AbortController().signal }, 1);
+  expect((await job(id)).status).toBe("WAITING");
+  expect(await shop.sql("SELECT attempts, heartbeat_at IS NOT NULL AS tried FROM jobs")).toEqual([
+    { attempts: 0, tried: true },
+  ]);
+
+  onTestFinished(startWorkers({ ...working, upkeepMs: 100 }).stop);
+  expect(await ended(id)).toMatchObject({ status: "DONE", result: { matched: 2 } });
 });
