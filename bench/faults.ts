@@ -95,7 +95,7 @@ try {
     const before = ledger.edited.size;
     await until(() => ledger.edited.size > before, "Writes did not resume.");
     // On a slow machine the longer writes would otherwise hardly ever finish.
-    if (kill % 10 === 0) await until(() => ledger.imported.size >= kill / 10, "No import ends.");
+    if (kill % 10 === 1) await until(() => ledger.imported.size > kill / 10, "No import ends.");
     await sleep(random.fraction() * 1_200);
     if (kill % 2 === 1) await killPostgres();
     assert(server.isUp(), "The server died with PostgreSQL.");

@@ -11,7 +11,6 @@ import { type Stage, untilIndexed } from "../support/stage.ts";
 type Changed = { change: { id: string } };
 
 const errors = "userErrors { code }";
-const relatedEveryMs = 100;
 const mostImported = 100_000;
 
 /** How long other writers wait while something big is done to the `count` customers tagged `chosen`. */
@@ -30,6 +29,10 @@ export async function timeBystanders({ size, url, sql, graphql }: Stage, count: 
       "change { id }",
     );
   const own = (await create("bulk aside")).customer.id;
+  // Faster than the machine can write, they would measure their own backlog.
+  const alone: number[] = [];
+  while (alone.length < 9) alone.push(await timeOnce(() => create("bulk aside")));
+  const relatedEveryMs = Math.max(100, 10 * percentile(alone, 0.5));
   const unrelated = [
     () => create("bulk aside"),
     () =>
