@@ -10,6 +10,7 @@ import { restore } from "../../src/backup/restore.ts";
 import { openDatabase } from "../../src/db/database.ts";
 import { isUnreachable } from "../../src/db/failures.ts";
 import { look } from "../../src/segments/watch/look.ts";
+import { withParameters } from "../database/support.ts";
 import { begin, eventually, patiently } from "../events/support.ts";
 import { createRandom } from "../search/model/random.ts";
 import { serveApi } from "../support/api.ts";
@@ -45,7 +46,7 @@ async function openSite({ url, sql, drop }, random) {
     const name = `worker${n}`;
     const worker = { fuse: -1, kills: 0 };
     const db = openDatabase({
-      url: `${url}?application_name=${name}`,
+      url: withParameters(url, { application_name: name }),
       onStatement() {
         if (--worker.fuse !== 0) return;
         void api.db.primary.$queryRaw`SELECT pg_terminate_backend(pid) FROM pg_stat_activity
