@@ -10,7 +10,7 @@ process.env.NODE_ENV ||= "production";
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
 
 const program = new Command("tagsieve")
-  .description("Find customers by all, any and none of their tags.")
+  .description("Find customers by their tags, fields and times.")
   .version(version)
   .option("--data <dir>", "folder of the embedded database (TAGSIEVE_DATA, default .tagsieve)")
   .addHelpText("after", "\nSet DATABASE_URL to use a PostgreSQL server instead of a folder.");

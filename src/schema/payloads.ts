@@ -51,7 +51,7 @@ const UserErrorCodeType = builder.enumType("UserErrorCode", {
 
 const UserErrorType = builder.objectRef<UserError>("UserError").implement({
   description:
-    "Something the caller can mend. Top-level errors are for the rest and carry `extensions.code`: BAD_USER_INPUT, LIMIT_EXCEEDED, UNAUTHENTICATED, FORBIDDEN, RATE_LIMITED, UNAVAILABLE.",
+    "Something the caller can mend. Top-level errors are for the rest and carry `extensions.code`: BAD_USER_INPUT, LIMIT_EXCEEDED, UNAUTHENTICATED, FORBIDDEN, RATE_LIMITED, UNAVAILABLE, BAD_REQUEST, GRAPHQL_PARSE_FAILED, GRAPHQL_VALIDATION_FAILED.",
   fields: (t) => ({
     code: t.expose("code", { type: UserErrorCodeType, description: "For programs." }),
     message: t.exposeString("message", { description: "For people." }),

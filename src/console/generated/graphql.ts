@@ -1266,7 +1266,7 @@ export type UpsertCustomersPayload = {
   userErrors: Array<UserError>;
 };
 
-/** Something the caller can mend. Top-level errors are for the rest and carry `extensions.code`: BAD_USER_INPUT, LIMIT_EXCEEDED, UNAUTHENTICATED, FORBIDDEN, RATE_LIMITED, UNAVAILABLE. */
+/** Something the caller can mend. Top-level errors are for the rest and carry `extensions.code`: BAD_USER_INPUT, LIMIT_EXCEEDED, UNAUTHENTICATED, FORBIDDEN, RATE_LIMITED, UNAVAILABLE, BAD_REQUEST, GRAPHQL_PARSE_FAILED, GRAPHQL_VALIDATION_FAILED. */
 export type UserError = {
   __typename?: 'UserError';
   /** For programs. */
