@@ -97,7 +97,9 @@ test("the comparison notices each kind of drift", async () => {
       "schema: customers.fax text",
       "schema: customers.company text NOT NULL",
       "schema: field_sets.members integer NOT NULL",
-      expect.stringMatching(/^migrations: CREATE INDEX customer_tags_tag_id_tagged_at_customer_id_idx/),
+      expect.stringMatching(
+        /^migrations: CREATE INDEX customer_tags_tag_id_tagged_at_customer_id_idx/,
+      ),
       expect.stringMatching(/^schema: customer_tags FOREIGN KEY \(customer_id\).*DELETE RESTRICT/),
     ]),
   );
