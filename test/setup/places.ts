@@ -72,7 +72,9 @@ export async function holding(url, take) {
   await client.query("BEGIN");
   await take(client);
   const [{ pid }] = (await client.query("SELECT pg_backend_pid() AS pid")).rows;
-  const blocked = "SELECT FROM pg_stat_activity WHERE $1 = ANY (pg_blocking_pids(pid))";
+  // Directly, or behind another who waits for it.
+  const blocked = `WITH held AS (SELECT pid FROM pg_stat_activity WHERE $1 = ANY (pg_blocking_pids(pid)))
+    SELECT FROM pg_stat_activity WHERE pg_blocking_pids(pid) && (ARRAY(SELECT pid FROM held) || $1::int)`;
   return {
     untilBlocking: (n) => until(async () => (await runSql(url, blocked, [pid])).length >= n),
     end: () => client.end(),
