@@ -1,4 +1,4 @@
-import { chunkSize, storedBits } from "../bitmaps/sets.ts";
+import { blankNames, namesInUse } from "../bitmaps/attribute-names.ts";
 import { decodeCursor, encodeCursor, servedSize, toStretch } from "../cursors.ts";
 import { join, type Queryable, queryOne, type Sql, sql } from "../db/sql.ts";
 import { lazy } from "../lazy.ts";
@@ -16,24 +16,7 @@ export interface Attribute {
   customerCount: number;
 }
 
-/** Skips from each key of field -1 or -2 to the next, past its row in every chunk. */
-const keysIn = (field: Sql) => sql`(
-  WITH RECURSIVE keys (key) AS (
-    SELECT min(key) FROM field_sets WHERE field_id = ${field} AND key >= 'attributes.'
-    UNION ALL
-    SELECT (SELECT min(s.key) FROM field_sets s WHERE s.field_id = ${field} AND s.key > keys.key)
-    FROM keys WHERE key < 'attributes/')
-  SELECT CASE WHEN key !~ '^.{255}.[0-9a-f]{32}$' THEN substr(key, 12) ELSE ${longName(field)} END AS name
-  FROM keys WHERE key < 'attributes/')`;
-
-/** The key of a very long name is a digest, so a customer who has it is asked. */
-const longName = (field: Sql) => sql`(
-  SELECT name FROM (SELECT id, attributes FROM customers) c, jsonb_object_keys(attributes) name
-  WHERE index_key('attributes.' || name) = keys.key AND id = (
-    SELECT chunk * ${chunkSize} + (bit_positions(${storedBits}))[1] FROM field_sets b
-    WHERE b.field_id = ${field} AND b.key = keys.key LIMIT 1))`;
-
-const allNames = sql`(${keysIn(sql`-1`)} UNION ${keysIn(sql`-2`)}
+const allNames = sql`(${namesInUse} UNION ${blankNames}
   UNION SELECT name COLLATE "C" FROM declared_attributes) names`;
 
 const order = sql`sort_key(name), name COLLATE "C"`;

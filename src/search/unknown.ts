@@ -1,4 +1,5 @@
-import { type Queryable, sql } from "../db/sql.ts";
+import { namesInUse } from "../bitmaps/attribute-names.ts";
+import type { Queryable } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
 import { attributeOf, fieldNameOf, ownFields } from "../filter/tests.ts";
 import { spacedComparison } from "../filter/text/parse.ts";
@@ -100,12 +101,8 @@ export async function describeUnknownField(db: Queryable, name: string): Promise
 
 /** Looks at 2,000 of the attributes in use, each found by one step along the index. */
 async function nearestField(db: Queryable, name: string): Promise<string | null> {
-  const inUse = sql`FROM field_sets WHERE field_id = -1 AND key < 'attributes/'`;
   const rows = await db.$queryRaw<{ name: string }[]>`/* names of attributes */
-    WITH RECURSIVE used(key) AS (
-      SELECT min(key) ${inUse} AND key >= 'attributes.'
-      UNION ALL SELECT (SELECT min(key) ${inUse} AND key > used.key) FROM used WHERE key IS NOT NULL)
-    (SELECT substr(key, 12) AS name FROM used WHERE key IS NOT NULL LIMIT 2000)
+    (SELECT name FROM ${namesInUse} used LIMIT 2000)
     UNION ALL SELECT name FROM declared_attributes`;
   const fold = (text: string) =>
     (attributeOf(text) ?? text)

@@ -7,6 +7,7 @@ import { checkUploadSize, spool } from "../../transfer/files/input.ts";
 import { importCustomers } from "../../transfer/import.ts";
 import { importOptions } from "../../transfer/options.ts";
 import { HttpRefusal, sendJson } from "../problem.ts";
+import { readParameters } from "../query-string.ts";
 import type { Exchange, Route } from "../route.ts";
 import { exportParameters, importParameters, type Parameter } from "./transfer-parameters.ts";
 
@@ -107,23 +108,10 @@ async function whileConnected(
   }
 }
 
-/** A misspelt `dry_run` would import for real, and a misspelt `expression` export everyone. */
 function readQuery<Name extends string>(url: URL, parameters: Record<Name, Parameter>) {
-  const known = Object.keys(parameters);
-  const values: Record<string, string> = {};
-  for (const [name, value] of url.searchParams) {
-    if (!known.includes(name)) {
-      throw new Refusal(
-        "BAD_USER_INPUT",
-        `There is no parameter ${quote(name)}, only: ${known.join(", ")}.`,
-      );
-    }
-    if (name in values && parameters[name as Name].type !== "array") {
-      throw new Refusal("BAD_USER_INPUT", `The parameter ${name} may be given once.`);
-    }
-    values[name] = value;
-  }
-  return values as Partial<Record<Name, string>>;
+  const isRepeatable = (name: string) => parameters[name as Name].type === "array";
+  const given = readParameters(url, Object.keys(parameters), isRepeatable);
+  return given as Partial<Record<Name, string>>;
 }
 
 function isOn(name: string, value: string | undefined): boolean {

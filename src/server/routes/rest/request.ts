@@ -1,22 +1,12 @@
 import type { z } from "zod";
 import { Refusal } from "../../../errors.ts";
-import { quote } from "../../../text.ts";
 import { readJson } from "../../body.ts";
 import { HttpRefusal } from "../../problem.ts";
+import { noSuch, readParameters } from "../../query-string.ts";
 import type { Exchange } from "../../route.ts";
 
-/** An unknown parameter is refused, since a mistyped `expression` would list everyone. */
 export function readQuery<Shape extends z.ZodObject>({ url }: Exchange, shape: Shape) {
-  const given = new Map<string, string>();
-  for (const [name, value] of url.searchParams) {
-    if (given.has(name)) {
-      throw new Refusal("BAD_USER_INPUT", `The parameter ${quote(name)} may be given once.`, [
-        name,
-      ]);
-    }
-    given.set(name, value);
-  }
-  return check(shape, Object.fromEntries(given), "parameter");
+  return check(shape, readParameters(url, Object.keys(shape.shape)), "BAD_USER_INPUT");
 }
 
 export async function readBody<Shape extends z.ZodObject>({ request }: Exchange, shape: Shape) {
@@ -27,26 +17,20 @@ export async function readBody<Shape extends z.ZodObject>({ request }: Exchange,
 }
 
 export function checkFields<Shape extends z.ZodObject>(shape: Shape, body: unknown) {
-  check(shape, body, "field");
+  if (typeof body !== "object" || body === null || Array.isArray(body)) {
+    throw new Refusal("BAD_USER_INPUT", "The body must be a JSON object.");
+  }
+  const known = Object.keys(shape.shape);
+  const unknown = Object.keys(body).find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    throw new Refusal("INVALID", noSuch("field", unknown, known), [unknown]);
+  }
+  check(shape, body, "INVALID");
   // Not zod's copy, which leaves out an attribute named __proto__.
   return body as z.input<Shape>;
 }
 
-function check<Shape extends z.ZodObject>(
-  shape: Shape,
-  value: unknown,
-  what: "parameter" | "field",
-) {
-  const code = what === "field" ? "INVALID" : "BAD_USER_INPUT";
-  if (typeof value !== "object" || value === null || Array.isArray(value)) {
-    throw new Refusal("BAD_USER_INPUT", "The body must be a JSON object.");
-  }
-  const known = Object.keys(shape.shape);
-  const unknown = Object.keys(value).find((name) => !known.includes(name));
-  if (unknown !== undefined) {
-    const only = known.length > 0 ? `, only: ${known.join(", ")}` : " here";
-    throw new Refusal(code, `There is no ${what} ${quote(unknown)}${only}.`, [unknown]);
-  }
+function check<Shape extends z.ZodObject>(shape: Shape, value: object, code: Refusal["code"]) {
   const result = shape.safeParse(value);
   if (result.success) return result.data;
   const [issue] = result.error.issues;
