@@ -95,20 +95,21 @@ BEGIN ATOMIC
      AND slice BETWEEN (-4 - of_field) * 32 + lowest AND (-4 - of_field) * 32 + 31 ORDER BY slice);
 END;
 
+-- The two below are given a chunk's slices, ascending, beside their digits. A query of their own
+-- for each chunk would cost as much as ten digits.
+
 -- Those of `among` whose magnitude is from `low` up to, but not including, `high`. Null is no bound.
 -- Going up, each of the two bitmaps holds those whose digits so far are at least its bound's, and
 -- is null while that is everyone. So a bound costs one operation a digit, from its lowest 1.
 CREATE OR REPLACE FUNCTION magnitudes_between(
-  of_field integer, in_chunk integer, among bit, low bigint, high bigint) RETURNS bit
-LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+  digits integer[], slices bit[], among bit, low bigint, high bigint) RETURNS bit
+LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
 DECLARE
   from_low varbit;
   from_high varbit;
   ones bigint;
-  lowest integer;
   digit integer;
-  slice varbit;
-  -- The digits that have no row hold no 1. This marks those not yet passed.
+  -- The digits that have no slice hold no 1. This marks those not yet passed.
   ahead bigint := -1;
 BEGIN
   low := greatest(low, 0);
@@ -120,16 +121,17 @@ BEGIN
   IF ones = 0 THEN
     RETURN among;
   END IF;
-  lowest := bit_count(((ones & -ones) - 1)::bit(64));
-  FOR digit, slice IN SELECT * FROM digit_slices(of_field, in_chunk, lowest) LOOP
+  FOR n IN coalesce(width_bucket(bit_count(((ones & -ones) - 1)::bit(64))::integer - 1, digits), 0) + 1
+        .. coalesce(cardinality(digits), 0) LOOP
+    digit := digits[n];
     IF ones & ahead & ((1::bigint << digit) - 1) <> 0 THEN
       IF low & ahead & ((1::bigint << digit) - 1) <> 0 THEN from_low := no_bits(); END IF;
       IF high & ahead & ((1::bigint << digit) - 1) <> 0 THEN from_high := no_bits(); END IF;
     END IF;
-    from_low := CASE WHEN low >> digit & 1 = 0 THEN from_low | slice
-                     ELSE coalesce(from_low & slice, slice) END;
-    from_high := CASE WHEN high >> digit & 1 = 0 THEN from_high | slice
-                      ELSE coalesce(from_high & slice, slice) END;
+    from_low := CASE WHEN low >> digit & 1 = 0 THEN from_low | slices[n]
+                     ELSE coalesce(from_low & slices[n], slices[n]) END;
+    from_high := CASE WHEN high >> digit & 1 = 0 THEN from_high | slices[n]
+                      ELSE coalesce(from_high & slices[n], slices[n]) END;
     ahead := -2::bigint << digit;
   END LOOP;
   IF low & ahead <> 0 THEN
@@ -143,30 +145,24 @@ END $$;
 
 -- Those of `among` whose value in the slices is from `low` up to, but not including, `high`.
 CREATE OR REPLACE FUNCTION values_between(
-  of_field integer, in_chunk integer, among bit, low numeric, high numeric) RETURNS bit
-LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+  digits integer[], slices bit[], places integer, among bit, low numeric, high numeric) RETURNS bit
+LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
 DECLARE
-  unit bigint;
-  negative varbit;
-  least_code bigint;
-  end_code bigint;
-BEGIN
-  SELECT 10 ^ scale, (SELECT bits FROM field_slices s
-                      WHERE s.field_id = of_field AND s.chunk = in_chunk AND slice = -1)
-  INTO unit, negative FROM field_chunks WHERE field_id = of_field AND chunk = in_chunk;
+  unit bigint := 10 ^ places;
+  negative varbit := slices[array_position(digits, -1)];
   -- 2^60 is beyond every code, and has no low digit to make a comparison start early.
-  least_code := CASE WHEN low IS NULL THEN -1::bigint << 60
+  least_code bigint := CASE WHEN low IS NULL THEN -1::bigint << 60
     ELSE least(greatest(ceil(low * unit), -1::bigint << 60), 1::bigint << 60) END;
-  end_code := CASE WHEN high IS NULL THEN 1::bigint << 60
+  end_code bigint := CASE WHEN high IS NULL THEN 1::bigint << 60
     ELSE least(greatest(ceil(high * unit), -1::bigint << 60), 1::bigint << 60) END;
+BEGIN
   IF least_code <= 0 THEN
-    among := coalesce(among & (SELECT bits FROM field_slices
-                               WHERE field_id = of_field AND chunk = in_chunk AND slice = -2), no_bits());
+    among := coalesce(among & slices[array_position(digits, -2)], no_bits());
   END IF;
   IF negative IS NULL THEN
-    RETURN magnitudes_between(of_field, in_chunk, among, least_code, end_code);
+    RETURN magnitudes_between(digits, slices, among, least_code, end_code);
   END IF;
-  RETURN magnitudes_between(of_field, in_chunk, among & ~negative, least_code, end_code)
-    | magnitudes_between(of_field, in_chunk, among & negative, 1 - end_code,
+  RETURN magnitudes_between(digits, slices, among & ~negative, least_code, end_code)
+    | magnitudes_between(digits, slices, among & negative, 1 - end_code,
                          CASE WHEN low IS NOT NULL THEN 1 - least_code END);
 END $$;

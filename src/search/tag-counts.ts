@@ -31,10 +31,10 @@ export function tagTotals(trash: Trash): Sql {
   return sql`SELECT tag_id, sum(${raw(share)}) AS count FROM tag_totals GROUP BY tag_id`;
 }
 
-/** How many of `matches` have the tag. */
+/** How many of `matches` have the tag. OFFSET 0 reads its bitmaps in one scan, not one for each chunk. */
 export function overlap(tagId: Sql): Sql {
   return sql`(SELECT coalesce(sum(bit_count(m.bits & ${storedBits})), 0)
-    FROM tag_bitmaps b JOIN matches m USING (chunk) WHERE b.set_id = ${tagId})`;
+    FROM (SELECT * FROM tag_bitmaps WHERE set_id = ${tagId} OFFSET 0) b JOIN matches m USING (chunk))`;
 }
 
 async function largest(db: Queryable, counts: Sql, size: number): Promise<TagCount[]> {
@@ -71,9 +71,10 @@ const surprise = raw("33.2");
  * reaches the bar, unless the sample holds too few of them for that to be believed. Where reading the
  * matches' own taggings is cheaper than either step, that is done instead.
  *
- * Each draw is a position chosen afresh and at random, as many in every chunk. So however the data
- * lies, a tag's hits are a sum of independent trials whose mean is in proportion to its count, and
- * Chernoff's bound holds: h or fewer hits, where m are expected, have a chance below e^(h - m) (m/h)^h.
+ * Each draw is a position chosen afresh and at random, as many in every chunk: beside
+ * `generate_series`, `random()` is called again for each row. So however the data lies, a tag's hits
+ * are a sum of independent trials whose mean is in proportion to its count, and Chernoff's bound
+ * holds: h or fewer hits, where m are expected, have a chance below e^(h - m) (m/h)^h.
  */
 function countsOfCommonest(criteria: Criteria, size: number): Sql {
   const totals = tagTotals(criteria.trash);
@@ -94,9 +95,9 @@ function countsOfCommonest(criteria: Criteria, size: number): Sql {
         ${wanted} * ${chunkSize}::float8 / ${matchCount}, cost / 3 / ${drawCost} / ${chunks})::int ELSE 0 END AS each
       FROM by_rows),
     drawn AS MATERIALIZED (
-      SELECT chunk * ${chunkSize} + pos AS id FROM matches, LATERAL (
-        SELECT floor(random() * ${chunkSize})::int AS pos
-        FROM (SELECT generate_series(1, (SELECT each FROM draws)), chunk) tries OFFSET 0) tried
+      SELECT chunk * ${chunkSize} + pos AS id FROM (
+        SELECT chunk, bits, floor(random() * ${chunkSize})::int AS pos, generate_series(1, (SELECT each FROM draws))
+        FROM matches OFFSET 0) tried
       WHERE get_bit(bits, pos) = 1),
     sampled AS MATERIALIZED (
       SELECT tag_id, count, coalesce(hits, 0)::float8 AS hits FROM totals LEFT JOIN (

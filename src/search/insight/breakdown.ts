@@ -28,7 +28,8 @@ const rowsPerSet = sql`1.5`;
 /**
  * The matches by value, commonest first. Spellings that a condition takes for one value are one.
  * The sets answer in the chunks where that is cheaper than the rows, and only those of the values
- * that could reach the list: a value's total bounds its count.
+ * that could reach the list: a set's size bounds its count. A set too large for that ever to rule it
+ * out is counted as it is first read.
  */
 export async function readBreakdown(
   db: Queryable,
@@ -44,9 +45,10 @@ export async function readBreakdown(
 
   /** A customer can be in two sets of one key only through a list. */
   const exactly = (keys: Sql) => sql`
-    SELECT t.key, t.asked + CASE WHEN t.lists
-      THEN (SELECT coalesce(sum(bit_count(k.bits & ${unionOf(fieldId, sql`b.key = t.key`)})), 0) FROM by_sets k)
-      ELSE (SELECT coalesce(sum(bit_count(k.bits & ${storedBits})), 0)
+    SELECT t.key, CASE WHEN t.lists
+      THEN t.asked + (SELECT coalesce(sum(bit_count(k.bits & ${unionOf(fieldId, sql`b.key = t.key`)})), 0) FROM by_sets k)
+      WHEN t.counted THEN t.bound
+      ELSE t.asked + (SELECT coalesce(sum(bit_count(k.bits & ${storedBits})), 0)
             FROM field_sets b JOIN by_sets k USING (chunk) WHERE b.field_id = ${fieldId} AND b.key = t.key)
       END AS count
     FROM totals t WHERE ${keys}`;
@@ -74,11 +76,14 @@ export async function readBreakdown(
           SELECT value_key(item) AS key, min(read_text(item)) AS spelling
           FROM ${itemsOf(sql`value`)} item GROUP BY 1) items WHERE key <> ''),
       totals AS MATERIALIZED (
-        SELECT key, sum(asked) AS asked, bool_or(lists) AS lists, sum(bound) AS bound,
+        SELECT key, sum(asked) AS asked, bool_or(lists) AS lists, bool_and(counted) AS counted, sum(bound) AS bound,
           row_number() OVER (ORDER BY sum(bound) DESC, key) AS place
-        FROM (SELECT key, 0 AS asked, bool_or(value LIKE '[%') AS lists, sum(members) AS bound
-              FROM ${ofField} AND key <> '' AND EXISTS (SELECT FROM by_sets) GROUP BY key
-              UNION ALL SELECT key, members, false, members FROM row_keys) parts
+        FROM (SELECT key, 0 AS asked, bool_or(value LIKE '[%') AS lists, bool_and(members > large) AS counted,
+                sum(CASE WHEN members > large THEN bit_count(k.bits & ${storedBits}) ELSE members END) AS bound
+              FROM (SELECT *, bit_count(bits) / greatest(${size}, 1) AS large FROM by_sets OFFSET 0) k,
+                LATERAL (SELECT * FROM ${ofField} AND b.chunk = k.chunk OFFSET 0) b
+              WHERE key <> '' GROUP BY key
+              UNION ALL SELECT key, members, false, true, members FROM row_keys) parts
         GROUP BY key),
       led AS MATERIALIZED (${exactly(sql`place <= ${size}`)}),
       listed AS MATERIALIZED (

@@ -16,15 +16,26 @@ export const mostRanges = 12;
 const stale = bitmapOf(sets.retimed, sql`k.chunk`);
 const open = sql`NULL::numeric`;
 
+/** `bits`, given the rows of `(digit, bits)` in `source` as the arrays `digits` and `slices`. */
+function overSlices(source: Sql, bits: Sql): Sql {
+  return sql`(SELECT ${bits} FROM (
+    SELECT array_agg(digit) AS digits, array_agg(bits) AS slices FROM ${source} s) gathered)`;
+}
+
 /** A declared number or date lies in one of the ranges, which is the same as passing `test`. */
 export function inRanges(fieldId: Sql, ranges: Range[], test: Sql): Probe {
+  const here = sql`field_id = ${fieldId} AND chunk = k.chunk`;
+  const places = sql`(SELECT scale FROM field_chunks WHERE ${here})`;
   const each = ranges.map(
-    ({ low, high }) => sql`values_between(${fieldId}, k.chunk, k.bits, ${low}, ${high})`,
+    ({ low, high }) => sql`values_between(digits, slices, ${places}, k.bits, ${low}, ${high})`,
   );
-  const unfit = sql`(SELECT bits FROM field_slices s
-    WHERE s.field_id = ${fieldId} AND s.chunk = k.chunk AND s.slice = -3)`;
+  const sure = overSlices(
+    sql`(SELECT slice AS digit, bits FROM field_slices WHERE ${here} AND slice >= -2 ORDER BY slice)`,
+    join(each, " | "),
+  );
+  const unfit = sql`(SELECT bits FROM field_slices WHERE ${here} AND slice = -3)`;
   const unsure = whereBuilt(fieldId, sql`bits_either(${stale}, ${unfit})`);
-  return probe({ test, bits: () => askingRows({ sure: join(each, " | "), unsure, test }) });
+  return probe({ test, bits: () => askingRows({ sure, unsure, test }) });
 }
 
 /** The slices hold at most six decimal places, so the next millionth is the next value. */
@@ -48,7 +59,8 @@ export function dateRange({ from, until }: Span): Range {
 const timeFields = { updated_at: raw("-4"), created_at: raw("-5") };
 const second = 1_000_000n;
 /** The slices stop at whole seconds anyway. Stopping at 128 of them spares seven digits. */
-const stride = 128n * second;
+const sparedDigits = 7n;
+const stride = second << sparedDigits;
 /** Times outside 1970 to 2106 tie at the ends of the slices. */
 const [earliest, latest] = [stride, 2n ** 32n * second - stride];
 
@@ -71,7 +83,10 @@ export function timeWithin(column: keyof typeof timeFields, span: Span): Probe {
   const code = (time: bigint | null) =>
     sql`(SELECT ${time === null ? null : String(time / second)}::text::bigint)`;
   const core = askingRows({
-    sure: sql`magnitudes_between(${timeFields[column]}, k.chunk, k.bits, ${code(low)}, ${code(high)})`,
+    sure: overSlices(
+      sql`digit_slices(${timeFields[column]}, k.chunk, ${raw(String(sparedDigits))})`,
+      sql`magnitudes_between(digits, slices, k.bits, ${code(low)}, ${code(high)})`,
+    ),
     unsure: stale,
     test,
   });
