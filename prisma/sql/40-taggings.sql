@@ -4,6 +4,7 @@
 CREATE OR REPLACE FUNCTION note_taggings(in_chunk integer, tag_ids integer[], positions integer[], member boolean)
 RETURNS SETOF total_change LANGUAGE plpgsql STRICT SET search_path FROM CURRENT
 SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+#variable_conflict use_variable
 DECLARE
   touched integer[];
 BEGIN
@@ -11,7 +12,7 @@ BEGIN
   SELECT array_agg(tag), array_agg(pos) INTO tag_ids, positions
   FROM (SELECT unnest(tag_ids) AS tag, unnest(positions) AS pos) pairs
   WHERE member = EXISTS (
-    SELECT FROM customer_tags WHERE customer_id = in_chunk * 32000 + pos AND tag_id = tag OFFSET 0);
+    SELECT FROM customer_tags WHERE customer_id = in_chunk * 32000 + pairs.pos AND tag_id = pairs.tag OFFSET 0);
   IF is_deferring() THEN
     PERFORM defer_taggings(in_chunk, tag_ids, positions, member);
     RETURN;
@@ -20,7 +21,7 @@ BEGIN
   PERFORM lock_chunk(in_chunk), tell_deferrer(in_chunk, positions);
   touched := ARRAY(
     SELECT pos FROM (SELECT DISTINCT unnest(positions) AS pos) customer WHERE member OR NOT EXISTS (
-      SELECT FROM customer_tags WHERE customer_id = in_chunk * 32000 + pos OFFSET 0));
+      SELECT FROM customer_tags WHERE customer_id = in_chunk * 32000 + customer.pos OFFSET 0));
   RETURN QUERY SELECT * FROM write_bitmaps(
     in_chunk, tag_ids || array_fill(-3, ARRAY[cardinality(touched)]), positions || touched, member);
 END $$;
@@ -33,7 +34,7 @@ BEGIN
   PERFORM add_total(tag_id, sum(members), sum(trashed))
   FROM (SELECT customer_id / 32000 AS chunk, array_agg(tag_id) AS tag_ids,
                array_agg(customer_id % 32000) AS positions
-        FROM written GROUP BY chunk ORDER BY chunk) chunks,
+        FROM written GROUP BY 1 ORDER BY 1) chunks,
        note_taggings(chunk, tag_ids, positions, TG_OP = 'INSERT')
   GROUP BY tag_id;
   RETURN NULL;

@@ -37,9 +37,10 @@ END $$;
 CREATE OR REPLACE FUNCTION untagged_bits(in_chunk integer, among bit) RETURNS bit
 LANGUAGE plpgsql STRICT SET search_path FROM CURRENT
 SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+#variable_conflict use_variable
 BEGIN
-  RETURN (SELECT bits_agg(pos, 1) FROM unnest(bit_positions(among)) pos WHERE NOT EXISTS (
-    SELECT FROM customer_tags WHERE customer_id = in_chunk * 32000 + pos OFFSET 0));
+  RETURN (SELECT bits_agg(pos, 1) FROM unnest(bit_positions(among)) p(pos) WHERE NOT EXISTS (
+    SELECT FROM customer_tags WHERE customer_id = in_chunk * 32000 + p.pos OFFSET 0));
 END $$;
 
 -- Under the chunk's lock. `bare` were left with no tag, unless another writer has been at them.

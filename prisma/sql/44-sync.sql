@@ -37,6 +37,7 @@ END $$;
 -- Call it before the taggings move. The merged tagging was given here if any of its parts was.
 CREATE OR REPLACE FUNCTION sync_follow_merge(merged integer[], target integer) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off AS $$
+#variable_conflict use_variable
 DECLARE
   parts integer[] := merged || target;
 BEGIN

@@ -7,6 +7,7 @@ RETURN least(greatest(floor(date_part('epoch', $1 AT TIME ZONE 'UTC')), 0), 4294
 -- Writes every slice for the customers in set -4, and empties it. The caller holds the chunk's lock.
 CREATE OR REPLACE FUNCTION settle_slices(in_chunk integer) RETURNS void
 LANGUAGE plpgsql STRICT SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off AS $$
+#variable_conflict use_variable
 DECLARE
   stale varbit := read_bitmap(-4, in_chunk) | no_bits();
   slices varbit[];

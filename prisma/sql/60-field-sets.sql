@@ -45,6 +45,7 @@ CREATE OR REPLACE FUNCTION write_field_sets(
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT
 SET plan_cache_mode = force_generic_plan SET jit = off SET enable_seqscan = off
 SET enable_hashagg = on SET enable_hashjoin = off SET enable_mergejoin = off SET work_mem = '32MB' AS $$
+#variable_conflict use_variable
 DECLARE
   others varbit := (SELECT ~bits_agg(pos, 1) FROM unnest(positions) pos);
   declared record;

@@ -50,6 +50,7 @@ END $$;
 CREATE OR REPLACE FUNCTION write_field_slices(of_field integer, in_chunk integer, stale bit)
 RETURNS void LANGUAGE plpgsql STRICT SET search_path FROM CURRENT
 SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET jit = off AS $$
+#variable_conflict use_variable
 DECLARE
   field record;
   positions integer[];

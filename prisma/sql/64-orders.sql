@@ -9,6 +9,7 @@ RETURN ('x' || rpad(encode(convert_to(key, 'UTF8'), 'hex'), 14, '0'))::bit(56)::
 -- The caller holds the chunk's lock.
 CREATE OR REPLACE FUNCTION write_sort_slices(in_chunk integer, stale bit) RETURNS void
 LANGUAGE plpgsql STRICT SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off AS $$
+#variable_conflict use_variable
 BEGIN
   PERFORM store_slices(-6, in_chunk, stale, array_agg(id % 32000), array_agg(sort_code(first_name_sort))),
           store_slices(-7, in_chunk, stale, array_agg(id % 32000), array_agg(sort_code(last_name_sort))),

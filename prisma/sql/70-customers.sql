@@ -1,11 +1,12 @@
 CREATE OR REPLACE FUNCTION note_trash(in_chunk integer, positions integer[], member boolean)
 RETURNS SETOF total_change LANGUAGE plpgsql STRICT
 SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+#variable_conflict use_variable
 BEGIN
   PERFORM write_bitmap(in_chunk, -2, positions, member);
   RETURN QUERY SELECT * FROM write_bitmaps(in_chunk, (
-    SELECT array_agg(DISTINCT held.tag_id) FROM unnest(positions) pos, LATERAL (
-      SELECT tag_id FROM customer_tags WHERE customer_id = in_chunk * 32000 + pos OFFSET 0) held
+    SELECT array_agg(DISTINCT held.tag_id) FROM unnest(positions) p(pos), LATERAL (
+      SELECT tag_id FROM customer_tags WHERE customer_id = in_chunk * 32000 + p.pos OFFSET 0) held
   ), '{}', true);
 END $$;
 
@@ -13,6 +14,7 @@ END $$;
 CREATE OR REPLACE FUNCTION note_customers(in_chunk integer, positions integer[], retimed integer[])
 RETURNS SETOF total_change LANGUAGE plpgsql SET search_path FROM CURRENT
 SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+#variable_conflict use_variable
 DECLARE
   everyone varbit;
   trash varbit;
@@ -31,8 +33,8 @@ BEGIN
          array_agg(pos) FILTER (WHERE id IS NOT NULL AND get_bit(everyone, pos) = 0) AS arrived,
          array_agg(pos) FILTER (WHERE trashed_at IS NULL AND get_bit(trash, pos) = 1) AS restored,
          array_agg(pos) FILTER (WHERE trashed_at IS NOT NULL AND get_bit(trash, pos) = 0) AS trashed
-  INTO change FROM unnest(positions) pos LEFT JOIN LATERAL (
-    SELECT id, trashed_at FROM customers WHERE id = in_chunk * 32000 + pos OFFSET 0) c ON true;
+  INTO change FROM unnest(positions) p(pos) LEFT JOIN LATERAL (
+    SELECT id, trashed_at FROM customers WHERE id = in_chunk * 32000 + p.pos OFFSET 0) c ON true;
   PERFORM write_bitmap(in_chunk, -1, change.gone, false),
           write_bitmap(in_chunk, -1, change.arrived, true),
           note_times(in_chunk, retimed);
@@ -48,7 +50,7 @@ SET search_path FROM CURRENT SET enable_hashagg = off SET jit = off AS $$
 BEGIN
   PERFORM add_total(tag_id, sum(members), sum(trashed))
   FROM (SELECT id / 32000 AS chunk, array_agg(id % 32000) AS positions
-        FROM written GROUP BY chunk ORDER BY chunk) chunks,
+        FROM written GROUP BY 1 ORDER BY 1) chunks,
        note_customers(chunk, positions, positions)
   GROUP BY tag_id;
 
@@ -79,7 +81,7 @@ BEGIN
                o.email, o.external_id, o.first_name, o.last_name, o.company, o.phone) IS DISTINCT FROM
               (n.created_at, n.updated_at, n.trashed_at IS NULL, n.attributes::text,
                n.email, n.external_id, n.first_name, n.last_name, n.company, n.phone)
-        GROUP BY chunk ORDER BY chunk) chunks,
+        GROUP BY 1 ORDER BY 1) chunks,
        note_customers(chunk, positions, retimed)
   GROUP BY tag_id;
 

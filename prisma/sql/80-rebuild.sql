@@ -3,6 +3,7 @@
 CREATE OR REPLACE FUNCTION derive_bitmaps(in_chunk integer, first_id integer, last_id integer)
 RETURNS SETOF total_change LANGUAGE plpgsql STRICT SET search_path FROM CURRENT
 SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET jit = off SET work_mem = '32MB' AS $$
+#variable_conflict use_variable
 DECLARE
   positions integer[];
   sets integer[];

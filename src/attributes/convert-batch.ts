@@ -31,7 +31,7 @@ export async function convertBatch(tx: Queryable, name: string, size: number): P
   if (changes.length > 0) {
     // A value that has changed since it was read was converted by its writer.
     await tx.$executeRaw`/* convert values */
-      UPDATE customers c SET attributes = c.attributes || jsonb_build_object(${name}::text, after::jsonb)
+      UPDATE customers c SET attributes = c.attributes || jsonb_build_object(${name}::text, given.after::jsonb)
       FROM json_to_recordset(${JSON.stringify(changes)}::json) AS given (id int, json text, after text)
       WHERE c.id = given.id AND c.id BETWEEN ${changes[0]?.id}::int AND ${changes.at(-1)?.id}::int
         AND c.attributes -> ${name}::text = given.json::jsonb`;

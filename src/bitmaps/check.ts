@@ -65,7 +65,7 @@ function wrongTagBitmaps(chunk: number): Sql {
       UNION ALL
       SELECT unnest(ARRAY[${sets.everyone},
         CASE WHEN trashed_at IS NOT NULL THEN ${sets.trashed} END,
-        (SELECT ${sets.tagged} FROM customer_tags WHERE customer_id = id LIMIT 1)]), id, NULL
+        (SELECT ${sets.tagged} FROM customer_tags WHERE customer_id = customers.id LIMIT 1)]), id, NULL
       FROM customers WHERE ${inChunk(sql`id`, chunk)})
     SELECT FROM (
       SELECT set_id, sha256(varbit_send(bits_agg(id % ${chunkSize}, 1))) AS digest,

@@ -28,7 +28,7 @@ export async function findOwners(tx: Queryable, edits: readonly Edit[]) {
     sql`/* owners of keys */
       SELECT coalesce(json_agg(json_build_array(email_key, external_key,
         (SELECT id FROM customers WHERE email_key(email) = keys.email_key),
-        (SELECT id FROM customers WHERE index_key(external_id) = external_key AND external_id IS NOT NULL))
+        (SELECT id FROM customers WHERE index_key(external_id) = keys.external_key AND external_id IS NOT NULL))
         ORDER BY n), '[]')::text AS json
       FROM (SELECT n, email_key(email), index_key(external_id) AS external_key FROM ${given} OFFSET 0) keys`,
   );

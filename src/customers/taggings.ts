@@ -24,7 +24,7 @@ export async function readTaggings(
                    array_agg((date_part('epoch', tagged_at) * 1000)::bigint) AS times
             FROM customer_tags WHERE customer_id = ANY (ARRAY(SELECT unnest(${customerIds}::int[])))) held,
       LATERAL (SELECT array_agg(id) AS ids, array_agg(name) AS names
-               FROM (SELECT id, name FROM tags WHERE id = ANY (tag_ids) ORDER BY name_sort, id) t) named`,
+               FROM (SELECT id, name FROM tags WHERE id = ANY (held.tag_ids) ORDER BY name_sort, id) t) named`,
   );
   const [owners, tagIds, times, ids, names]: Columns = JSON.parse(json);
   const rowsOf = new Map(ids?.map((id) => [id, [] as number[]]));

@@ -75,7 +75,7 @@ function hasExactly(name: string, value: unknown, { attributes }: Facts): Probe 
   if (!hasSets || typeof value === "object") return probe({ test, indexed: true });
 
   const wanted = sql`jsonb_array_elements((SELECT ${JSON.stringify(values)}::jsonb))`;
-  const which = sql`b.key = ANY (ARRAY(SELECT value_key(v) FROM ${wanted} v))
+  const which = sql`b.key = ANY (ARRAY(SELECT value_key(v.value) FROM ${wanted} v))
     AND nullif(b.value, '')::jsonb = ANY (ARRAY(SELECT ${wanted}))`;
   return inSets(opaque(declared.id), which, test);
 }

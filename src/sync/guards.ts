@@ -25,9 +25,9 @@ const guards: { losses: string; what(name: string, numbers: string): string }[] 
     what: (_, numbers) => `trash ${numbers} customers from this source`,
   },
   {
-    losses: `SELECT (SELECT name FROM tags WHERE id = tag), count(*),
+    losses: `SELECT (SELECT name FROM tags WHERE id = lost.tag), count(*),
              (SELECT sum(members - trashed) FROM tag_totals WHERE tag_id = tag) AS among
-      FROM sync_losses, unnest(dropped) tag WHERE live GROUP BY tag HAVING count(*) > ${few}`,
+      FROM sync_losses, unnest(dropped) lost(tag) WHERE live GROUP BY tag HAVING count(*) > ${few}`,
     what: (name, numbers) => `take the tag ${quote(name)} from ${numbers} customers who have it`,
   },
   {

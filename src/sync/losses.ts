@@ -30,11 +30,11 @@ const cleared = `ARRAY(
     AND NOT ${anotherSource("o.said -> lost.key = lost.value")})`;
 
 const dropped = `ARRAY(
-  SELECT tag FROM unnest(l.tag_ids) tag
+  SELECT tag FROM unnest(l.tag_ids) brought(tag)
   WHERE tag <> ALL (ARRAY(
       SELECT t.id FROM unnest(r.tags) listed, ${lookUp("import_tags", "number = listed")} named,
-        ${lookUp("tags", "key = named.key")} t))
-    AND ${hasTagging("customer_tags", "tag")} AND NOT ${hasTagging("sync_kept_tags", "tag")}
+        ${lookUp("tags", "key = named.key", "id")} t))
+    AND ${hasTagging("customer_tags", "brought.tag")} AND NOT ${hasTagging("sync_kept_tags", "tag")}
     AND NOT ${anotherSource("tag = ANY (o.tag_ids)")})`;
 
 /**

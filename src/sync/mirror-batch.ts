@@ -92,9 +92,9 @@ const planLinks = `
 const keepTags = `
   INSERT INTO sync_kept_tags
   SELECT c.id, tag FROM (SELECT customer_id AS id, tag_ids FROM sync_batch_links WHERE NOT created) c,
-    unnest(c.tag_ids) tag
+    unnest(c.tag_ids) brought(tag)
   WHERE tag <> ALL (ARRAY(SELECT unnest(tag_ids) FROM sync_customers WHERE customer_id = c.id))
-    AND ${hasTagging("customer_tags", "tag")}
+    AND ${hasTagging("customer_tags", "brought.tag")}
   ON CONFLICT DO NOTHING;
   DELETE FROM sync_kept_tags k
   WHERE customer_id = ANY (ARRAY(SELECT id FROM import_batch WHERE is_new OR tagged)) AND NOT EXISTS (
@@ -118,8 +118,8 @@ const yieldEmails = `
 /** The loader moves `updated_at`. */
 const clearValues = `
   UPDATE customers c SET
-    ${textColumns.map((column) => `${column} = CASE WHEN '${column}' <> ALL (cleared) THEN ${column} END`)},
-    attributes = attributes - ARRAY(SELECT substr(key, 2) FROM unnest(cleared) key WHERE key LIKE '.%')
+    ${textColumns.map((column) => `${column} = CASE WHEN '${column}' <> ALL (x.cleared) THEN c.${column} END`)},
+    attributes = c.attributes - ARRAY(SELECT substr(key, 2) FROM unnest(x.cleared) key WHERE key LIKE '.%')
   FROM sync_batch_losses x
   WHERE c.id = x.id AND c.id = ANY (ARRAY(SELECT id FROM sync_batch_losses WHERE cleared <> '{}'))`;
 

@@ -10,10 +10,16 @@ export const valuesOf = (row: string) =>
   `sync_values(${[...textColumns, "attributes"].map((column) => `${row}.${column}`)})`;
 
 /** One row by its key, with a plan that does not hang on statistics. */
-export const lookUp = (table: string, condition: string) =>
-  `LATERAL (SELECT * FROM ${table} WHERE ${condition} OFFSET 0)`;
+export const lookUp = (table: string, condition: string, columns = "*") =>
+  `LATERAL (SELECT ${columns} FROM ${table} WHERE ${condition} OFFSET 0)`;
 
-export const customerOf = (id: string) => lookUp("customers", `id = ${id}`);
+/** Without any columns of the user's own, which could hide a name in the statement. */
+export const customerOf = (id: string) =>
+  lookUp(
+    "customers",
+    `id = ${id}`,
+    `id, ${textColumns}, attributes, created_at, updated_at, trashed_at`,
+  );
 export const linkOf = (id: string) =>
   lookUp("sync_customers", `customer_id = ${id} AND source_id = ${source}`);
 

@@ -7,9 +7,9 @@ import { quote } from "../text.ts";
 
 /** How each of a selection's lists names the customer `c`. */
 const lookups = {
-  ids: sql`c.id = value::int`,
-  emails: sql`email_key(c.email) = email_key(value)`,
-  externalIds: sql`index_key(c.external_id) = index_key(value) AND c.external_id IS NOT NULL`,
+  ids: sql`c.id = given.value::int`,
+  emails: sql`email_key(c.email) = email_key(given.value)`,
+  externalIds: sql`index_key(c.external_id) = index_key(given.value) AND c.external_id IS NOT NULL`,
 };
 
 type ListName = keyof typeof lookups;

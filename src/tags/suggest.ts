@@ -6,7 +6,8 @@ export async function nearestTag(db: Queryable, name: string): Promise<string | 
   // Trigrams shortlist, and edits decide: in a short name one slip can break every trigram.
   const shortlist = await db.$queryRaw<{ name: string; folded: string; typed: string }[]>`
     /* tags like a name */
-    SELECT name, name_sort AS folded, typed FROM tags, fold_text(name_key(${name}::text)) typed
+    SELECT name, name_sort AS folded, typed
+    FROM (SELECT id, name, name_sort FROM tags) t, fold_text(name_key(${name}::text)) typed
     ORDER BY text_similarity(name_sort, typed) DESC, abs(length(name_sort) - length(typed)), id LIMIT 2000`;
   return nearest(shortlist[0]?.typed ?? "", shortlist);
 }

@@ -1,4 +1,6 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { open } from "node:fs/promises";
+import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { openArchive, writeArchive } from "../../src/backup/archive.ts";
@@ -8,10 +10,24 @@ import { runCommand } from "../support/command.ts";
 import { backUpToFile, releasedDatabase, restoreFile } from "./support.ts";
 import { tour } from "./tour.ts";
 
-test("columns of the user's own with everyday names break nothing", async () => {
+/** Every name that the source gives to a column, an alias or a variable. */
+function namesInSql() {
+  const naming =
+    /\bAS ([a-z_]+)\b|\b([a-z_]+) (?:int|text|bigint|boolean|varbit|bit|jsonb)|\) ([a-z_]+)\b/g;
+  const files = ["src", "prisma"].flatMap((folder) =>
+    readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
+  );
+  const names = files
+    .filter((path) => /\.(ts|sql)$/.test(path) && !/console|generated/.test(path))
+    .flatMap((path) => [...readFileSync(path, "utf8").matchAll(naming)])
+    .map((match) => match.slice(1).join(""));
+  return [...new Set(names)].filter((name) => !/^(ctid|xmin|xmax)$/.test(name));
+}
+
+test("columns of the user's own break nothing, though they have the names that the SQL uses", async () => {
   const { url, sql } = await database();
-  const names = `name value key tags type kind status source data count total member number position
-    label locked owner rank score zone amount notes title address`.split(/\s+/);
+  const names = namesInSql();
+  expect(names).toEqual(expect.arrayContaining(["id", "value", "line", "chunk", "item", "tag"]));
   for (const table of ["customers", "tags", "customer_tags"]) {
     await sql(`ALTER TABLE ${table} ${names.map((name) => `ADD IF NOT EXISTS "${name}" text`)}`);
   }

@@ -63,6 +63,8 @@ async function writeAndRead(api, imports) {
   const { change } = await must(Tag, { input });
   expect(await must(Undo, { id: change.id })).toMatchObject({ removed: 1, refreshed: 2 });
   await must(Tag, { input: { selection: { ids: [ada.id] }, add: ["few"] } });
+  const listed = { selection: { emails: ["ADA@example.com"] }, add: ["few"] };
+  expect(await must(Tag, { input: listed })).toMatchObject({ matched: 1, added: 0 });
   await must(op.SaveSegment, { name: "best", filter: { expression: "vip and spent > 10" } });
   await mutate(`watchSegment(name: "best", watched: true)`);
   await purge(gone.id);
@@ -77,6 +79,7 @@ async function writeAndRead(api, imports) {
     "in segment best",
     'search "ADA" and tagged gold > -1d',
     'city = "köln" and email contains "example" and created_at > -1d',
+    'company = acme and not "Shoe size" = x',
     "spent between 50 and 100 and phone is not set",
   ]) {
     expect(await count(test), test).toBe(1);

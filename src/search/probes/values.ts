@@ -17,7 +17,7 @@ export function valueMeets(value: Sql, test: Test, facts: Facts): Sql {
       return once(sql`read_date(${value}, ${facts.zone}::text)`, spanOf(facts, test));
     case "text":
       return sql`CASE WHEN jsonb_typeof(${value}) = 'array'
-        THEN EXISTS (SELECT FROM jsonb_array_elements(${value}) item WHERE ${keyMeets(sql`value_key(item)`, test)})
+        THEN EXISTS (SELECT FROM jsonb_array_elements(${value}) item WHERE ${keyMeets(sql`value_key(item.value)`, test)})
         ELSE ${keyMeets(sql`value_key(${value})`, test)} END`;
   }
 }

@@ -17,7 +17,7 @@ export interface TagChange {
 }
 
 const names = (column: "add" | "remove") => sql`ARRAY(
-  SELECT coalesce((SELECT name FROM tags WHERE id = (tag ->> 'id')::int), tag ->> 'name')
+  SELECT coalesce((SELECT name FROM tags WHERE id = (named.tag ->> 'id')::int), tag ->> 'name')
   FROM jsonb_array_elements(${raw(column)}) WITH ORDINALITY named(tag, n) GROUP BY 1 ORDER BY min(n))`;
 
 const changeColumns = sql`id, occurred_at AS "occurredAt", ${names("add")} AS add,

@@ -53,10 +53,10 @@ async function markUndone(tx: Queryable, id: string): Promise<number> {
 /** The change's tags that still exist, with adding and removing swapped. */
 async function reversed(tx: Queryable, id: number): Promise<Heading> {
   const tags = await tx.$queryRaw<(Tag & { gave: boolean })[]>`/* tags of a change */
-    SELECT t.id, t.name, n <= jsonb_array_length(add) AS gave
-    FROM tag_changes c, jsonb_array_elements(add || remove) WITH ORDINALITY named(tag, n)
-    JOIN tags t ON t.id = (tag ->> 'id')::int
-    WHERE c.id = ${id} GROUP BY 1, 2, 3 ORDER BY min(n)`;
+    SELECT t.id, t.name, named.n <= jsonb_array_length(c.add) AS gave
+    FROM tag_changes c, jsonb_array_elements(c.add || c.remove) WITH ORDINALITY named(tag, n)
+    JOIN tags t ON t.id = (named.tag ->> 'id')::int
+    WHERE c.id = ${id} GROUP BY 1, 2, 3 ORDER BY min(named.n)`;
   const those = (given: boolean) =>
     tags.filter(({ gave }) => gave === given).map(({ id, name }) => ({ id, name }));
   return { add: those(false), remove: those(true) };

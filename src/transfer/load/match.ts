@@ -37,7 +37,7 @@ export async function settleMembers(client: pg.Client, rejections: Rejections): 
 // An address that nobody has may be stored with an invisible character in it.
 export const findOwners = `/* find the owners of keys */
   CREATE TEMP TABLE import_keys AS
-  SELECT line, r.email_key COLLATE "C", r.external_key COLLATE "C", by_external.id AS external_owner,
+  SELECT r.line, r.email_key COLLATE "C", r.external_key COLLATE "C", by_external.id AS external_owner,
          by_email.id AS email_owner, by_email.email AS owners_email,
          by_email.external_id AS owners_external_id
   FROM (SELECT line, email_key(email), index_key(external_id) AS external_key
@@ -103,11 +103,11 @@ const mergeRepeats = `/* merge repeated rows */
 const attributesFit: Rule = {
   offenders: `SELECT line, NULL::text AS detail FROM import_members WHERE first_line IN (
     SELECT line FROM (
-      SELECT line, (coalesce(c.attributes, '{}') || r.attributes)::text AS json
+      SELECT m.line, (coalesce(c.attributes, '{}') || r.attributes)::text AS json
       FROM import_members m JOIN import_rows r USING (line)
       LEFT JOIN customers c ON c.id = m.customer_id
-      WHERE line = m.first_line AND r.attributes <> '{}'
-        AND (m.customer_id IS NOT NULL OR line IN (SELECT first_line FROM import_repeats))
+      WHERE m.line = m.first_line AND r.attributes <> '{}'
+        AND (m.customer_id IS NOT NULL OR m.line IN (SELECT first_line FROM import_repeats))
       OFFSET 0) merged
     WHERE CASE WHEN octet_length(json) > ${limits.attributesBytes} THEN
       octet_length(regexp_replace(json, '("(?:[^"\\\\]|\\\\.)*")| ', '\\1', 'g')) > ${limits.attributesBytes}
