@@ -20,7 +20,7 @@ export const notRun = {
     "npx tsx test/promises/record.ts": "needs a built checkout of a release",
   },
   "docs/performance.md": {
-    "npm run bench": "takes up to an hour, on a quiet machine",
+    "npm run bench": "takes over an hour, on a quiet machine",
   },
   "docs/scaling.md": {
     DATABASE_URL: "needs the reader's replicas; test/scaling makes its own",
