@@ -10,7 +10,7 @@ import { runCommand } from "../support/command.ts";
 import { backUpToFile, releasedDatabase, restoreFile } from "./support.ts";
 import { tour } from "./tour.ts";
 
-/** Every name that the source gives to a column, an alias or a variable. */
+/** The names that the source gives to columns, aliases and variables, as far as a pattern finds them. */
 function namesInSql() {
   const naming =
     /\bAS ([a-z_]+)\b|\b([a-z_]+) (?:int|text|bigint|boolean|varbit|bit|jsonb)|\) ([a-z_]+)\b/g;
@@ -24,10 +24,14 @@ function namesInSql() {
   return [...new Set(names)].filter((name) => !/^(ctid|xmin|xmax)$/.test(name));
 }
 
-test("columns of the user's own break nothing, though they have the names that the SQL uses", async () => {
+test("columns of the user's own break nothing, with everyday names or those of the SQL", async () => {
   const { url, sql } = await database();
-  const names = namesInSql();
-  expect(names).toEqual(expect.arrayContaining(["id", "value", "line", "chunk", "item", "tag"]));
+  const everyday =
+    `name value key tags type kind status source data count total member number position
+    label locked owner rank score zone amount notes title address`.split(/\s+/);
+  const used = namesInSql();
+  const names = [...new Set([...everyday, ...used])];
+  expect(used).toEqual(expect.arrayContaining(["id", "value", "line", "chunk", "item", "tag"]));
   for (const table of ["customers", "tags", "customer_tags"]) {
     await sql(`ALTER TABLE ${table} ${names.map((name) => `ADD IF NOT EXISTS "${name}" text`)}`);
   }
