@@ -4,25 +4,12 @@ import { isAmong } from "../filter/tests.ts";
 import { field } from "../filter/tree.ts";
 import { limits } from "../limits.ts";
 import { type Criteria, type Request, readRequest, resolve } from "./criteria.ts";
+import { listTests } from "./list-tests.ts";
 import { matchingIds } from "./matches.ts";
 import { valueOfField } from "./probes/fields.ts";
 import { itemsOf } from "./probes/values.ts";
-import { type ConditionQuote, type KeyList, keyOf, type ListField, type Quote } from "./quotes.ts";
+import { type ConditionQuote, keyOf, type ListField, type Quote } from "./quotes.ts";
 import { rowMeets } from "./row-tests.ts";
-
-const sameEmail = "email_key(c.email) = email_key(given.value)";
-const sameText = (column: string, sortKey: string) =>
-  `${sortKey} = sort_key(given.value) AND fold_case(${column}) = fold_case(given.value)`;
-
-/** Whether the row `c` has the listed `given.value`. An index answers each. */
-const listTests: Record<ListField | KeyList, string> = {
-  email: sameEmail,
-  firstName: sameText("c.first_name", "c.first_name_sort"),
-  lastName: sameText("c.last_name", "c.last_name_sort"),
-  company: sameText("c.company", "sort_key(c.company)"),
-  emails: sameEmail,
-  externalIds: "index_key(c.external_id) = index_key(given.value) AND c.external_id IS NOT NULL",
-};
 
 /** The keys of the quotes that fit no customer, trashed or not. */
 export async function findStrays(db: Queryable, quotes: Quote[]): Promise<Set<string>> {

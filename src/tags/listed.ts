@@ -1,15 +1,16 @@
-import { type Queryable, queryOne, sql } from "../db/sql.ts";
+import { type Queryable, queryOne, raw, sql } from "../db/sql.ts";
 import { Refusal } from "../errors.ts";
 import { decodeId } from "../ids.ts";
 import { limits } from "../limits.ts";
 import type { Optional } from "../optional.ts";
+import { listTests } from "../search/list-tests.ts";
 import { quote } from "../text.ts";
 
 /** How each of a selection's lists names the customer `c`. */
 const lookups = {
   ids: sql`c.id = given.value::int`,
-  emails: sql`email_key(c.email) = email_key(given.value)`,
-  externalIds: sql`index_key(c.external_id) = index_key(given.value) AND c.external_id IS NOT NULL`,
+  emails: raw(listTests.emails),
+  externalIds: raw(listTests.externalIds),
 };
 
 type ListName = keyof typeof lookups;
